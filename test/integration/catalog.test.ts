@@ -1,5 +1,6 @@
 import { jest } from '@jest/globals';
 import { Session } from '../../functions/sink/database/session.ts';
+import { StatementSender } from '../../functions/sink/database/statement-sender.ts';
 import { Catalog } from '../../functions/sink/engine/catalog.ts';
 import { resolveTarget } from '../../functions/sink/options/target.ts';
 import { scratchDatabase } from '../support/database.ts';
@@ -20,9 +21,9 @@ const ANY = { name: '{to}', allow: ['*'] };
 const outputOf = (tables, to) => tables.outputFor(0, { kind: 'value', value: { to }, source: '' }, {});
 
 async function touch(catalog, names, settings = {}) {
-  const tables = await catalog.open(session, settings);
+  const tables = await catalog.open(new StatementSender(session), settings);
   for (const name of names) outputOf(tables, name);
-  if (tables.isIncomplete) await tables.refresh(session, { stale: false });
+  if (tables.isIncomplete) await tables.refresh(new StatementSender(session), { stale: false });
   for (const name of names) outputOf(tables, name);
   return tables;
 }
@@ -49,7 +50,7 @@ test.each([
   const tables = await touch(catalog, ['a']);
   await db.run(sql);
   expect([tables.isFresh, await isCurrent(tables, scope)]).toEqual([false, expected]);
-  await tables.refresh(session, { stale: true });
+  await tables.refresh(new StatementSender(session), { stale: true });
   outputOf(tables, 'a');
   expect([tables.isFresh, await isCurrent(tables, scope)]).toEqual([true, true]);
 });

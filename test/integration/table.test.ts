@@ -1,5 +1,6 @@
 import { Inspector } from '../../functions/sink/database/inspector.ts';
 import { Session } from '../../functions/sink/database/session.ts';
+import { StatementSender } from '../../functions/sink/database/statement-sender.ts';
 import { resolveTarget } from '../../functions/sink/options/target.ts';
 import { scratchDatabase } from '../support/database.ts';
 
@@ -13,7 +14,8 @@ async function read(name = 't', login = {}) {
   const session = await Session.open(resolveTarget({ url: db.url, ...login }));
   try {
     const inspector = await Inspector.open(session);
-    return await inspector.readTable(session, name, (await inspector.readDependents(session, [name]))(name));
+    const sender = new StatementSender(session);
+    return await inspector.readTable(sender, name, (await inspector.readDependents(sender, [name]))(name));
   } finally {
     await session.close();
   }

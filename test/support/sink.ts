@@ -2,7 +2,7 @@ import { closePools, createSink } from '../../functions/sink/index.ts';
 import { scratchDatabase } from './database.ts';
 import { kinesisEvent, lambdaContext } from './events.ts';
 
-/** Keeps what Powertools prints out of the test report, and returns the lines as objects. */
+/** Keeps what the sink prints out of the test report, and returns the lines as objects. */
 function captureReports() {
   const lines = [];
   const restores = [process.stdout, process.stderr].map((stream) => {

@@ -46,7 +46,8 @@ function faultOf({ from, to, loadsAtOnce }) {
   const area = areaOf(from);
   if (areaOf(to) !== area && !OUTSIDE[area].some((path) => to.startsWith(path))) return `not open to ${area}`;
   const isColdStart = /^functions\/sink\/(?!admin|entries)/.test(from);
-  if (isColdStart && to.startsWith(`${LIBRARY}admin/`) && loadsAtOnce) return 'admin must stay behind import()';
+  const isOnDemand = to.startsWith(`${LIBRARY}admin/`) || to === `${LIBRARY}engine/all-readers.ts`;
+  if (isColdStart && isOnDemand && loadsAtOnce) return 'it must stay behind import()';
   return orderFault(from, to);
 }
 
@@ -75,6 +76,7 @@ test.each([
   ['functions/sink/options/a.ts', "import type {\n  A,\n} from '../database/b.ts';", 'database does not come before'],
   ['functions/sink/engine/a.ts', "await import('../admin/b.ts');", 'admin does not come before'],
   ['functions/sink/create-sink.ts', "import { a } from './admin/b.ts';", 'behind import()'],
+  ['functions/sink/engine/a.ts', "import { a } from './all-readers.ts';", 'behind import()'],
   ['functions/sink/index.ts', "export * from './entries/errors.ts';", 'entries does not come before'],
   ['functions/sink/new/a.ts', "import '../base/b.ts';", 'no place in the order'],
   ['cli/commands/a.ts', "import { a } from '../program/b.ts';", 'program does not come before'],

@@ -5,6 +5,7 @@ import { COMMAND_DENIED, DatabaseError, DUPLICATE_COLUMN, hasErrno } from './dat
 import { alterBriefly, LOCK_WAIT_TIMEOUT } from './lock-wait.ts';
 import type { Session } from './session.ts';
 import { quoteName } from './sql.ts';
+import type { StatementSender } from './statement-sender.ts';
 import { readTable, type Table } from './table.ts';
 
 // DDL commits whatever is open, so none of this may run once a transaction has written.
@@ -33,7 +34,8 @@ export async function createTable(session: Session, name: string, spec: TableSpe
 }
 
 /** The table that `createTable` would make. Only the server can read its SQL types, so it gets a temporary one to read. */
-export async function planTable(session: Session, name: string, spec: TableSpec): Promise<Table> {
+export async function planTable(sender: StatementSender, name: string, spec: TableSpec): Promise<Table> {
+  const { session } = sender;
   try {
     await session.query(`CREATE TEMPORARY TABLE ${quoteName(name)} ${bodyOf(spec)}`);
   } catch (error) {
@@ -43,7 +45,7 @@ export async function planTable(session: Session, name: string, spec: TableSpec)
     );
   }
   try {
-    return await readTable(session, name, true);
+    return await readTable(sender, name, true);
   } finally {
     // Left on a pooled connection, it would take the rows meant for the real table.
     await session.query(`DROP TEMPORARY TABLE ${quoteName(name)}`).catch(() => session.destroy());

@@ -2,6 +2,7 @@ import type { Row } from '../options/types.ts';
 import { type HasRight, readRights } from './grants.ts';
 import type { Session } from './session.ts';
 import { quoteText } from './sql.ts';
+import type { StatementSender } from './statement-sender.ts';
 import { type Dependents, readTable, type Table } from './table.ts';
 import { lowerName } from './table-name.ts';
 
@@ -27,20 +28,14 @@ export class Inspector {
   readonly #hasRight: HasRight;
 
   static async open(session: Session): Promise<Inspector> {
-    const [server] = await session.rows('SELECT @@lower_case_table_names AS caseRule LIMIT 1');
-    return new Inspector(
-      session.target.name,
-      session.isMariaDb,
-      Number(server?.caseRule) > 0,
-      await readRights(session),
-    );
+    return new Inspector(session, await readRights(session));
   }
 
-  private constructor(database: string, isMariaDb: boolean, ignoresCase: boolean, hasRight: HasRight) {
-    this.database = database;
-    this.#quotedDatabase = quoteText(database);
-    this.#isMariaDb = isMariaDb;
-    this.#ignoresCase = ignoresCase;
+  private constructor({ target, server }: Session, hasRight: HasRight) {
+    this.database = target.name;
+    this.#quotedDatabase = quoteText(target.name);
+    this.#isMariaDb = server.isMariaDb;
+    this.#ignoresCase = server.ignoresTableCase;
     this.#hasRight = hasRight;
   }
 
@@ -58,14 +53,17 @@ export class Inspector {
   }
 
   /** Throws the server's error for a missing table. */
-  readTable(session: Session, name: string, dependents?: Dependents): Promise<Table> {
-    return readTable(session, name, this.#hasRight('TRIGGER', name), dependents);
+  readTable(sender: StatementSender, name: string, dependents?: Dependents): Promise<Table> {
+    return readTable(sender, name, this.#hasRight('TRIGGER', name), dependents);
   }
 
   /** Reads for many tables at once, since some servers open every table of the database to answer. */
-  async readDependents(session: Session, names: readonly string[]): Promise<(name: string) => Dependents> {
-    const hasTriggers = await read(session, this.triggers(names));
-    const referenced = await read(session, this.references(names));
+  async readDependents(sender: StatementSender, names: readonly string[]): Promise<(name: string) => Dependents> {
+    const triggers = this.triggers(names);
+    const references = this.references(names);
+    const results = await sender.read([...triggers.statements, ...references.statements]);
+    const hasTriggers = triggers.answer(results.splice(0, triggers.statements.length));
+    const referenced = references.answer(results);
     return (name) => ({ hasTriggers: hasTriggers(name), referenced: referenced(name) });
   }
 
@@ -118,13 +116,6 @@ export class Inspector {
     const identity = this.identity(name);
     return results.flat().filter((row) => this.identity(String(row.name)) === identity);
   }
-}
-
-/** Sends a reading's statements one by one. */
-export async function read<Answer>(session: Session, reading: Reading<Answer>): Promise<Answer> {
-  const results: Row[][] = [];
-  for (const sql of reading.statements) results.push(await session.rows(sql));
-  return reading.answer(results);
 }
 
 function listsOf(names: readonly string[], size: number): string[] {

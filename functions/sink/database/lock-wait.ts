@@ -1,5 +1,5 @@
-import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { randomUUID } from '../base/builtins.ts';
 import { DatabaseError } from './database-error.ts';
 import { Session } from './session.ts';
 import { quoteName } from './sql.ts';

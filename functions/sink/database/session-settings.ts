@@ -31,6 +31,7 @@ export interface ServerFacts {
   readonly packet: number;
   readonly localInfile: boolean;
   readonly autoIncLockMode: number;
+  readonly ignoresTableCase: boolean;
 }
 
 interface NewSession {
@@ -43,6 +44,7 @@ const FACTS = [
   '@@max_allowed_packet AS packet',
   '@@local_infile AS localInfile',
   '@@innodb_autoinc_lock_mode AS autoIncLockMode',
+  '@@lower_case_table_names AS caseRule',
 ];
 
 /** Makes a new connection strict, UTC, utf8mb4 and READ COMMITTED, with autocommit off, whatever the server's defaults. */
@@ -60,6 +62,7 @@ export async function configureSession(session: NewSession, target: Target): Pro
     packet: Number(row.packet),
     localInfile: Number(row.localInfile) === 1,
     autoIncLockMode: Number(row.autoIncLockMode),
+    ignoresTableCase: Number(row.caseRule) > 0,
   };
 }
 

@@ -12,7 +12,7 @@ import { transportFor } from './tls.ts';
 
 // Written in full, because the server's completion_type could otherwise chain a transaction or end the connection.
 export const COMMIT = 'COMMIT AND NO CHAIN NO RELEASE';
-const ROLLBACK = 'ROLLBACK AND NO CHAIN NO RELEASE';
+export const ROLLBACK = 'ROLLBACK AND NO CHAIN NO RELEASE';
 
 const PACKET_OVERHEAD = 64;
 const CLOSE_TIMEOUT_MS = 1000;
@@ -89,6 +89,8 @@ export class Session {
       timezone: 'Z',
       supportBigNumbers: true,
       connectTimeout: 0,
+      // Compiling a parser for each kind of result costs more than it saves on the few rows that the sink reads.
+      disableEval: true,
       multipleStatements: target.joinStatements === true,
       // Without FOUND_ROWS the server's counts tell changed rows from unchanged ones.
       flags: target.loadData ? ['-FOUND_ROWS'] : ['-FOUND_ROWS', '-LOCAL_FILES'],
@@ -179,7 +181,7 @@ export class Session {
     } catch (error) {
       return { results, error: error as DatabaseError };
     }
-    this.#inTransaction = statements.at(-1) !== COMMIT;
+    this.#inTransaction = statements.at(-1) !== COMMIT && statements.at(-1) !== ROLLBACK;
     return { results };
   }
 

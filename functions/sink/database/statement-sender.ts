@@ -1,9 +1,10 @@
 import type { Readable } from 'node:stream';
-import type { InvocationStats } from '../base/counts.ts';
+import { InvocationStats } from '../base/counts.ts';
 import { Fallbacks } from '../base/fallbacks.ts';
+import type { Row } from '../options/types.ts';
 import { DatabaseError } from './database-error.ts';
-import type { Sized } from './join-rows.ts';
-import type { Answer, Result, Session } from './session.ts';
+import { type Sized, sized } from './join-rows.ts';
+import { type Answer, type Result, ROLLBACK, type Session } from './session.ts';
 
 /** RDS Proxy pins a session that sends more than 16 KB at once. */
 export const SMALL_PACKET_BYTES = 16_000;
@@ -40,8 +41,8 @@ export class StatementSender {
   /** `maxStatementBytes` is the option, if it is set. */
   constructor(
     session: Session,
-    maxStatementBytes: number | undefined,
-    stats: InvocationStats,
+    maxStatementBytes?: number,
+    stats = new InvocationStats(),
     fallbacks = new Fallbacks(),
   ) {
     const staysSmall = session.target.proxy || fallbacks.isOn('smallPackets');
@@ -82,6 +83,13 @@ export class StatementSender {
   async flush(...statements: Statement[]): Promise<void> {
     const failure = await this.send([...this.takeDeferred(), ...statements]);
     if (failure) throw errorOf(failure);
+  }
+
+  /** For use outside a transaction: the rows of each query. A ROLLBACK follows them, so the session keeps no lock. */
+  async read<T = Row>(queries: readonly string[]): Promise<T[][]> {
+    const results: Row[][] = [];
+    if (queries.length > 0) await this.flush(...collecting(queries, results), sized(ROLLBACK));
+    return results as T[][];
   }
 
   /** Sends statements until one fails. Each packet is made while the server works on the one before. */
@@ -152,6 +160,11 @@ export class StatementSender {
     }
     return { results };
   }
+}
+
+/** Statements that add their rows to `results` when they have run. */
+export function collecting(queries: readonly string[], results: Row[][]): Statement[] {
+  return queries.map((sql) => ({ ...sized(sql), accepts: (rows) => results.push(rows as Row[]) > 0 }));
 }
 
 /** What to throw for a failure that no item is to blame for. */

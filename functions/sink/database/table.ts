@@ -1,9 +1,11 @@
+import type { Row } from '../options/types.ts';
 import { type ColumnRow, dependsOnEarlierWrites, type TableColumn, toColumn } from './column.ts';
-import { DatabaseError } from './database-error.ts';
+import { DatabaseError, hasErrno, isTransient, NO_SUCH_TABLE } from './database-error.ts';
 import { Definition, definitionOf, showCreate } from './definition.ts';
 import { type IndexRow, Keys, type UniqueKey } from './keys.ts';
 import type { Session } from './session.ts';
 import { quoteName, quoteText } from './sql.ts';
+import type { StatementSender } from './statement-sender.ts';
 
 export type { TableColumn, UniqueKey };
 
@@ -43,20 +45,19 @@ export const NO_DEPENDENTS: Dependents = { hasTriggers: false, referenced: [] };
  * exactly as a write does, and also sees a temporary table.
  */
 export async function readTable(
-  session: Session,
+  sender: StatementSender,
   name: string,
   seesTriggers: boolean,
   { hasTriggers, referenced }: Dependents = NO_DEPENDENTS,
 ): Promise<Table> {
-  // The definition comes first: an ALTER between these reads then shows as a change, and is not missed.
-  const text = definitionOf(await session.rows(showCreate(name)));
+  const [create, columnRows = [], indexRows = []] = await describe(sender, name);
+  const text = definitionOf(create);
   const definition = new Definition(text);
-  // A view is never written, and one whose tables are gone cannot be described.
   const isView = definition.engine === null;
-  const list = async <T>(what: string) => (isView ? [] : session.rows<T>(`SHOW ${what} FROM ${quoteName(name)}`));
-  const rows = await list<ColumnRow>('FULL COLUMNS');
-  const allKeys = new Keys(await list<IndexRow>('INDEX'), rows, definition);
+  const rows = isView ? [] : (columnRows as unknown as ColumnRow[]);
+  const allKeys = new Keys(isView ? [] : (indexRows as unknown as IndexRow[]), rows, definition);
   if (rows.length === 0 && !isView) throw new DatabaseError(`Table ${name} changed while it was read`, 'contention');
+  const { session } = sender;
   const { isMariaDb } = session;
 
   const keys = allKeys.unique(isMariaDb);
@@ -78,6 +79,20 @@ export async function readTable(
       definition.watchesWrites || columns.some((column) => column.generated) || rows.some(dependsOnEarlierWrites),
     definition: text,
   };
+}
+
+/** The definition comes first: an ALTER between these reads then shows as a change, and is not missed. */
+async function describe(sender: StatementSender, name: string): Promise<Row[][]> {
+  const lists = ['FULL COLUMNS', 'INDEX'].map((what) => `SHOW ${what} FROM ${quoteName(name)}`);
+  try {
+    return await sender.read([showCreate(name), ...lists]);
+  } catch (error) {
+    if (isTransient(error) || hasErrno(error, NO_SUCH_TABLE)) throw error;
+    // A view whose tables are gone has a definition, but no columns to list.
+    const results = await sender.read([showCreate(name)]);
+    if (new Definition(definitionOf(results[0])).engine !== null) throw error;
+    return results;
+  }
 }
 
 async function canRollBack(session: Session, engine: string | null): Promise<boolean> {

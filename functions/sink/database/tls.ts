@@ -1,8 +1,7 @@
-import { connect, isIP, type Socket } from 'node:net';
-import { rootCertificates } from 'node:tls';
+import type { Socket } from 'node:net';
 import awsRoots from 'aws-ssl-profiles';
 import type { ConnectionOptions, SslOptions } from 'mysql2';
-import { readFileSync } from '../base/builtins.ts';
+import { connect, isIP, tls as nodeTls, readFileSync } from '../base/builtins.ts';
 import { messageOf, SinkError } from '../base/errors.ts';
 
 interface Trust {
@@ -44,7 +43,7 @@ function sslFor(roots: string | undefined, region: string | undefined): SslOptio
 
 /** Parsing all the roots would add 100 ms to a cold start. An RDS host needs only its region's, and Amazon's for a proxy. */
 function defaultRoots(region: string | undefined): string[] {
-  const all = [...awsRoots.ca, ...rootCertificates, ...lambdaRoots()];
+  const all = [...awsRoots.ca, ...nodeTls.rootCertificates, ...lambdaRoots()];
   if (!region) return all;
   const roots = all.map((pem) => ({ pem, bytes: Buffer.from(pem.replace(/-----.*?-----/g, ''), 'base64') }));
   const regional = roots.filter(({ bytes }) => bytes.includes('Amazon RDS') && bytes.includes(region));

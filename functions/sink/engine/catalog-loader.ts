@@ -2,7 +2,7 @@ import { SinkError, show } from '../base/errors.ts';
 import { createTable, planTable, type TableSpec } from '../database/alter.ts';
 import { COMMAND_DENIED, hasErrno, NO_SUCH_TABLE } from '../database/database-error.ts';
 import type { Inspector } from '../database/inspector.ts';
-import type { Session } from '../database/session.ts';
+import type { StatementSender } from '../database/statement-sender.ts';
 import type { Dependents, Table } from '../database/table.ts';
 import { fitsFileName } from '../database/table-name.ts';
 
@@ -36,27 +36,27 @@ export class TableLoader {
 
   /** Gives each result as soon as it has it, so that a retry after a timeout need not start over. */
   async *load(
-    session: Session,
+    sender: StatementSender,
     inspector: Inspector,
     requests: readonly TableRequest[],
   ): AsyncIterable<readonly [TableRequest, Loaded]> {
-    const listed = requests.length > MAX_UNLISTED_NAMES ? await inspector.listTables(session) : undefined;
+    const listed = requests.length > MAX_UNLISTED_NAMES ? await inspector.listTables(sender.session) : undefined;
     const known = listed && new Set(listed.map((name) => inspector.identity(name)));
     const mayExist = ({ name, routed }: TableRequest) => !routed || (known?.has(inspector.identity(name)) ?? true);
     const names = requests.filter(mayExist).map(({ name }) => name);
-    const dependentsOf = await inspector.readDependents(session, names);
+    const dependentsOf = await inspector.readDependents(sender, names);
     for (const request of requests) {
       const dependents = dependentsOf(request.name);
-      const read = () => inspector.readTable(session, request.name, dependents);
+      const read = () => inspector.readTable(sender, request.name, dependents);
       const found = mayExist(request) ? await read().catch((error) => ignoreMissing(error, request)) : undefined;
-      const table = found ?? (await this.#create(session, request, read));
-      // MySQL keeps the metadata lock of a table that it has described until the transaction ends.
-      await session.rollback();
+      const table = found ?? (await this.#create(sender, request, read));
+      // A read that failed has left its transaction open, and with it any metadata lock.
+      await sender.session.rollback();
       yield [request, typeof table === 'string' ? { missing: table } : { table, dependents }];
     }
   }
 
-  async #create(session: Session, { name, routed, spec }: TableRequest, read: () => Promise<Table>) {
+  async #create(sender: StatementSender, { name, routed, spec }: TableRequest, read: () => Promise<Table>) {
     if (!spec)
       return `Table ${show(name)} does not exist, or the user has no right on it: create it, or set "createTable"`;
     if (routed && !fitsFileName(name)) return `Table ${show(name)} cannot be created: its name is too long for a file`;
@@ -64,7 +64,9 @@ export class TableLoader {
       return `A batch creates at most ${MAX_NEW_TABLES} tables: ${show(name)} is one more. Replay the item to create it`;
     }
     try {
-      const table = await (this.#dryRun ? planTable(session, name, spec) : createTable(session, name, spec).then(read));
+      const table = await (this.#dryRun
+        ? planTable(sender, name, spec)
+        : createTable(sender.session, name, spec).then(read));
       if (this.#dryRun) this.planned.add(name);
       if (routed) this.#created++;
       return table;

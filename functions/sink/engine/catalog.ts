@@ -1,5 +1,5 @@
 import { Inspector } from '../database/inspector.ts';
-import type { Session } from '../database/session.ts';
+import type { StatementSender } from '../database/statement-sender.ts';
 import { LEDGER_TABLES } from '../ledger/migrations.ts';
 import { outputsOf } from '../options/check.ts';
 import type { SinkOptions } from '../options/types.ts';
@@ -32,13 +32,13 @@ export class Catalog {
    * Call it outside a transaction. It sends nothing when warm, and throws a SinkError for a fixed table that will not
    * do. A dry run reads every table anew, creates nothing, and leaves nothing in the cache.
    */
-  async open(session: Session, { dryRun = false } = {}): Promise<TableSet> {
+  async open(sender: StatementSender, { dryRun = false } = {}): Promise<TableSet> {
     const state = (dryRun ? undefined : this.#warm) ?? {
-      inspector: await Inspector.open(session),
+      inspector: await Inspector.open(sender.session),
       cache: new EntryCache(MAX_ROUTED_TABLES + this.#destinations.length),
     };
     const tables = new TableSet({ sink: this.#sink, destinations: this.#destinations, dryRun, ...state });
-    await tables.loadFixed(session);
+    await tables.loadFixed(sender);
     if (!dryRun) this.#warm = state;
     return tables;
   }

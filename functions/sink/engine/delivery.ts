@@ -139,7 +139,8 @@ export class Delivery {
     const { receiptWindowHours } = this.#sink.settings;
     this.#pruneAt = Date.now() + Math.min(PRUNE_EVERY_MS, receiptWindowHours * 3_600_000);
     try {
-      if (await pruneStep(session, this.#sink.options.name, receipts.key, receiptWindowHours)) this.#pruneAt = 0;
+      const sender = this.#sink.senderFor(session, invocation);
+      if (await pruneStep(sender, this.#sink.options.name, receipts.key, receiptWindowHours)) this.#pruneAt = 0;
     } catch (error) {
       // The batch is committed, and a later one will prune.
       if (!(error instanceof DatabaseError)) throw error;

@@ -1,9 +1,8 @@
-import { Logger } from '@aws-lambda-powertools/logger';
 import { messageOf, show } from '../base/errors.ts';
 import type { Fallbacks } from '../base/fallbacks.ts';
 import type { Invocation } from '../base/invocation.ts';
 import type { Progress } from './delivery.ts';
-import { MetricsLine, type Unit } from './metrics.ts';
+import { Printer, type Unit } from './printer.ts';
 
 const NAME_IGNORED_FIELDS_EVERY_MS = 15 * 60_000;
 const SHOWN_FIELDS = 20;
@@ -52,15 +51,12 @@ const countHandedBack = (batches: readonly Progress[]) =>
 
 /** One log line and one line of embedded metrics for each invocation. */
 export class Reporter {
-  readonly #logger: Logger;
-  readonly #metrics: MetricsLine;
+  readonly #printer: Printer;
   #nameIgnoredFieldsAt = 0;
 
   constructor(sink: string) {
-    const serviceName = process.env.POWERTOOLS_SERVICE_NAME || sink;
-    this.#logger = new Logger({ serviceName, persistentKeys: { sink } });
-    this.#metrics = new MetricsLine(
-      serviceName,
+    this.#printer = new Printer(
+      sink,
       FIGURES.map(([metric, , unit]) => [metric, unit]),
     );
   }
@@ -76,14 +72,15 @@ export class Reporter {
       line[field] = read(invocation, outcome);
       return line[field] as number;
     });
-    this.#metrics.print(values);
+    this.#printer.metrics(values);
 
     const fallbacks = outcome.fallbacks?.reasons;
     if (fallbacks) line.fallbacks = fallbacks;
     const warnings = [...warningsOf(invocation), ...this.#ignoredFields(invocation)];
-    if (error !== undefined) this.#logger.error('Batch not finished', { ...line, warnings, reason: messageOf(error) });
-    else if (warnings.length > 0) this.#logger.warn('Batch written', { ...line, warnings });
-    else this.#logger.info('Batch written', line);
+    if (error !== undefined)
+      this.#printer.log('ERROR', 'Batch not finished', { ...line, warnings, reason: messageOf(error) });
+    else if (warnings.length > 0) this.#printer.log('WARN', 'Batch written', { ...line, warnings });
+    else this.#printer.log('INFO', 'Batch written', line);
   }
 
   /** Most batches of a stream have the same ones, so they are named only now and then. */

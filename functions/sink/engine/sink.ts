@@ -7,17 +7,17 @@ import { DatabaseError, DEADLOCK, hasErrno, isTransient } from '../database/data
 import { poolFor } from '../database/pool.ts';
 import type { Session, SessionTarget } from '../database/session.ts';
 import { StatementSender } from '../database/statement-sender.ts';
-import { createDecoder } from '../decode/decoder.ts';
+import { charsetNamed } from '../decode/charset.ts';
 import type { RecordDecoder } from '../decode/item.ts';
 import { migrateLedger } from '../ledger/migrations.ts';
-import { LookupSet, type LookupView } from '../lookups/lookup-set.ts';
+import type { LookupView } from '../lookups/lookup-set.ts';
 import { checkOptions } from '../options/check.ts';
 import { type Settings, settingsOf } from '../options/settings.ts';
 import { resolveTarget } from '../options/target.ts';
 import type { SinkOptions } from '../options/types.ts';
 import type { StreamRecord } from '../stream/batch.ts';
 import { Catalog } from './catalog.ts';
-import { asMapSeesItems } from './plain-prefetch.ts';
+import { loadReaders, type Readers } from './readers.ts';
 import type { TableSet } from './table-set.ts';
 import { Transaction } from './transaction.ts';
 
@@ -31,19 +31,18 @@ export class TooManyDeadLetters extends SinkError {}
 export class Sink {
   readonly options: SinkOptions<unknown>;
   readonly settings: Settings;
-  readonly lookups: LookupSet;
   readonly catalog: Catalog;
   readonly fallbacks = new Fallbacks();
-  readonly #decode: RecordDecoder;
+  #readers: Promise<Readers> | undefined;
   #target: SessionTarget | undefined;
 
   constructor(options: unknown) {
     checkOptions(options);
+    // An unknown encoding is refused now, though the decoder is made at first use.
+    charsetNamed(options.encoding);
     this.options = options;
     this.settings = settingsOf(options);
-    this.lookups = new LookupSet(options.lookups);
     this.catalog = new Catalog(options);
-    this.#decode = createDecoder(options);
   }
 
   /** The server. The environment is read at first use, so a handler can be imported where no database is set. */
@@ -58,7 +57,7 @@ export class Sink {
 
   /** The decoder for these records, with whatever it must fetch to read them. */
   async decoderFor(records: readonly StreamRecord[], { deadline }: Invocation): Promise<RecordDecoder> {
-    const decode = this.#decode;
+    const { decode } = await this.#loadReaders();
     return (
       decode.load?.(
         records.flatMap(({ data, siblings = [] }) => [data, ...siblings]),
@@ -72,7 +71,7 @@ export class Sink {
   }
 
   async openLookups(sender: StatementSender, { stats }: Invocation): Promise<LookupView> {
-    return asMapSeesItems(await this.lookups.open(sender, stats), this.options);
+    return (await this.#loadReaders()).openLookups(sender, stats);
   }
 
   /** Borrows a connection for `work`, and starts `work` again after a passing fault, until the deadline. */
@@ -101,7 +100,8 @@ export class Sink {
     attempt: (tx: Transaction) => Promise<T>,
   ): Promise<T> {
     const { options, fallbacks } = this;
-    let tables = await this.#openTables(session);
+    const reader = this.senderFor(session, invocation);
+    let tables = await this.#openTables(reader);
     const failedBefore = new Set<string>();
     for (let rereads = 0; ; ) {
       const sender = this.senderFor(session, invocation);
@@ -117,16 +117,21 @@ export class Sink {
       }
       if (why !== 'not-above-mark' && why !== 'incomplete') invocation.stats.retries++;
       await session.rollback();
-      if (why === 'not-above-mark') tables = await this.#openTables(session);
-      else await tables.refresh(session, { stale: why === 'stale' });
+      if (why === 'not-above-mark') tables = await this.#openTables(reader);
+      else await tables.refresh(reader, { stale: why === 'stale' });
     }
   }
 
-  async #openTables(session: Session): Promise<TableSet> {
-    if (this.catalog.isEmpty) await migrateLedger(session);
+  #loadReaders(): Promise<Readers> {
+    this.#readers ??= loadReaders(this.options);
+    return this.#readers;
+  }
+
+  async #openTables(sender: StatementSender): Promise<TableSet> {
+    if (this.catalog.isEmpty) await migrateLedger(sender.session);
     // To a session that holds a lock, MariaDB describes a table that is being altered as missing, and does not wait.
-    await session.rollback();
-    return this.catalog.open(session);
+    await sender.session.rollback();
+    return this.catalog.open(sender);
   }
 }
 

@@ -2,6 +2,7 @@ import { SinkError } from '../base/errors.ts';
 import { addColumns } from '../database/alter.ts';
 import type { Inspector } from '../database/inspector.ts';
 import type { Session } from '../database/session.ts';
+import type { StatementSender } from '../database/statement-sender.ts';
 import type { ValueItem } from '../decode/item.ts';
 import type { MapContext, OutputOptions, SinkOptions } from '../options/types.ts';
 import type { NewColumns } from '../rows/new-columns.ts';
@@ -57,11 +58,11 @@ export class TableSet {
   }
 
   /** Takes the fixed tables from the cache, and reads the others. */
-  async loadFixed(session: Session): Promise<void> {
+  async loadFixed(sender: StatementSender): Promise<void> {
     for (const { options, table } of this.#parts.destinations) {
       if (typeof table === 'string') this.#find({ name: table, routed: false, spec: options.createTable });
     }
-    if (this.#wanted.size > 0) await this.#loadWanted(session);
+    if (this.#wanted.size > 0) await this.#loadWanted(sender);
   }
 
   /**
@@ -113,7 +114,7 @@ export class TableSet {
   }
 
   /** Gets what is wanted, and with `stale` reads the touched tables anew. Call it outside a transaction. */
-  async refresh(session: Session, { stale }: { readonly stale: boolean }): Promise<void> {
+  async refresh(sender: StatementSender, { stale }: { readonly stale: boolean }): Promise<void> {
     const findsTables = this.#wanted.size > 0;
     if (findsTables && this.#routingRounds > MAX_ROUTING_ROUNDS + this.#parts.destinations.length) {
       throw new SinkError('"table.name" gives other tables on each try. It must depend only on its arguments.');
@@ -126,12 +127,12 @@ export class TableSet {
       const grows = entry.newColumns.wanted.size > 0 && !this.#parts.dryRun;
       if (!grows && !stale) continue;
       this.#parts.cache.delete(identity);
-      if (grows) await this.#addColumns(session, identity, entry);
+      if (grows) await this.#addColumns(sender.session, identity, entry);
       this.#entries.delete(identity);
       this.#touched.delete(identity);
       this.#wanted.set(identity, this.#requests.get(identity) as TableRequest);
     }
-    await this.#loadWanted(session);
+    await this.#loadWanted(sender);
     if (findsTables) this.#routingRounds++;
   }
 
@@ -191,9 +192,9 @@ export class TableSet {
     this.#refusedColumns.set(identity, new Map([...(this.#refusedColumns.get(identity) ?? []), ...refused]));
   }
 
-  async #loadWanted(session: Session): Promise<void> {
+  async #loadWanted(sender: StatementSender): Promise<void> {
     const { inspector, cache } = this.#parts;
-    for await (const [request, loaded] of this.#loader.load(session, inspector, [...this.#wanted.values()])) {
+    for await (const [request, loaded] of this.#loader.load(sender, inspector, [...this.#wanted.values()])) {
       const identity = this.#identity(request.name);
       if ('table' in loaded) {
         const entry = new CatalogEntry(loaded.table, loaded.dependents, this.#refusedColumns.get(identity));

@@ -5,7 +5,7 @@ import { Restart } from '../base/restart.ts';
 import { DatabaseError } from '../database/database-error.ts';
 import { sized } from '../database/join-rows.ts';
 import { COMMIT } from '../database/session.ts';
-import type { Statement, StatementSender } from '../database/statement-sender.ts';
+import { collecting, type Statement, type StatementSender } from '../database/statement-sender.ts';
 import type { RecordDecoder } from '../decode/item.ts';
 import type { LookupView } from '../lookups/lookup-set.ts';
 import type { Row, SinkOptions } from '../options/types.ts';
@@ -164,10 +164,9 @@ export class Transaction {
     const { triggers, children } = this.#reliance;
     const recheck = this.#parts.tables.recheck({ triggers, children });
     const results: Row[][] = [];
-    const accepts = (rows: unknown) => results.push(rows as Row[]) > 0;
     return {
       sql: recheck.statements.join(';'),
-      statements: recheck.statements.map((sql) => ({ ...sized(sql), accepts })),
+      statements: collecting(recheck.statements, results),
       isCurrent: () => recheck.isCurrent(results),
     };
   }

@@ -1,5 +1,5 @@
-import { gunzipSync, gzipSync } from 'node:zlib';
 import type { ResultSetHeader } from 'mysql2';
+import { zlib } from '../base/builtins.ts';
 import { SinkError } from '../base/errors.ts';
 import { joinRows, sized } from '../database/join-rows.ts';
 import type { Session } from '../database/session.ts';
@@ -52,7 +52,7 @@ export async function keepDeadLetters(
       continue;
     }
     deferRows();
-    const packed = gzipSync(letter.payload, { level: 1 });
+    const packed = zlib.gzipSync(letter.payload, { level: 1 });
     const parts = Math.ceil(packed.length / room) - 1;
     let id = 0;
     const accepts = (result: unknown) => {
@@ -88,5 +88,5 @@ export async function readPayload(
     `SELECT payload FROM sink_dead_letter_parts WHERE letter_id = ${BigInt(id)} ORDER BY part`,
   );
   if (rest.length !== parts) throw new SinkError(`Dead letter ${id} has ${rest.length} of its ${parts} further parts.`);
-  return gunzipSync(Buffer.concat([payload, ...rest.map((part) => part.payload)]));
+  return zlib.gunzipSync(Buffer.concat([payload, ...rest.map((part) => part.payload)]));
 }

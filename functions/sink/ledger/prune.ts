@@ -1,5 +1,5 @@
-import type { Session } from '../database/session.ts';
 import { quoteBytes, quoteText } from '../database/sql.ts';
+import type { StatementSender } from '../database/statement-sender.ts';
 
 const STEP = 500;
 
@@ -7,14 +7,20 @@ const STEP = 500;
  * Removes a step of old receipts from one shard and raises its floor, in a transaction of its own. The shard is the
  * caller's, or one that has gone quiet, since a closed shard gets no more batches. Returns whether there may be more.
  */
-export async function pruneStep(session: Session, sink: string, ownKey: string, windowHours: number): Promise<boolean> {
+export async function pruneStep(
+  sender: StatementSender,
+  sink: string,
+  ownKey: string,
+  windowHours: number,
+): Promise<boolean> {
   const cutoff = `UTC_TIMESTAMP(3) - INTERVAL ${Math.round(windowHours * 3_600_000)}000 MICROSECOND`;
-  const [shard] = await session.rows<{ shard_key: Buffer }>(
+  const { session } = sender;
+  const [[shard] = []] = await sender.read<{ shard_key: Buffer }>([
     `SELECT shard_key FROM sink_shards s
     WHERE sink = ${quoteText(sink)} AND (shard_key = ${ownKey} OR committed_at < ${cutoff})
     AND (SELECT created_at FROM sink_receipts r WHERE r.shard_key = s.shard_key ORDER BY last_sequence LIMIT 1) < ${cutoff}
     ORDER BY RAND() LIMIT 1`,
-  );
+  ]);
   if (!shard) return false;
   const ofShard = `shard_key = ${quoteBytes(shard.shard_key)}`;
   await session.rows(`SELECT 1 FROM sink_shards WHERE ${ofShard} FOR UPDATE`);

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash } from '../base/builtins.ts';
 import type { CommitCounts } from '../base/counts.ts';
 import { Restart } from '../base/restart.ts';
 import type { DatabaseError } from '../database/database-error.ts';

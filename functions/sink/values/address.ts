@@ -1,4 +1,4 @@
-import { isIPv4, isIPv6 } from 'node:net';
+import { isIPv4, isIPv6 } from '../base/builtins.ts';
 import type { Column } from '../database/column.ts';
 import type { Codec, CodecSettings } from './codec.ts';
 import { bad, bytesOf, orNull, same, UNSURE } from './input.ts';

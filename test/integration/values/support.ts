@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { Session } from '../../../functions/sink/database/session.ts';
+import { StatementSender } from '../../../functions/sink/database/statement-sender.ts';
 import { readTable } from '../../../functions/sink/database/table.ts';
 import { resolveTarget } from '../../../functions/sink/options/target.ts';
 import { BadValue } from '../../../functions/sink/values/codec.ts';
@@ -71,7 +72,7 @@ export function useColumns(typesFor) {
     fixture.types = [...new Set(await typesFor(db))];
     await db.run(`CREATE TABLE t (id INT PRIMARY KEY, ${fixture.types.map((type, at) => `c${at} ${type} NULL`)})`);
     session = await Session.open(resolveTarget({ url: db.url, idleTimeoutMs: 600_000 }));
-    const { columns } = await readTable(session, 't', true);
+    const { columns } = await readTable(new StatementSender(session), 't', true);
     described = new Map(fixture.types.map((type, at) => [type, columns[at + 1]]));
   });
   afterAll(async () => {

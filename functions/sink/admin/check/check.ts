@@ -2,6 +2,7 @@ import { messageOf } from '../../base/errors.ts';
 import { ACCESS_DENIED, hasErrno, isTransient } from '../../database/database-error.ts';
 import { EVERY_ROW_RIGHT } from '../../database/grants.ts';
 import type { Session } from '../../database/session.ts';
+import { allReaders } from '../../engine/all-readers.ts';
 import { LEDGER_TABLES } from '../../ledger/migrations.ts';
 import { LEDGER_RIGHTS } from '../../ledger/rights.ts';
 import { outputsOf } from '../../options/check.ts';
@@ -28,8 +29,10 @@ export async function check(scope: Scope, request: Request<'check'>): Promise<{ 
 type Part = readonly [subject: string, findings: AsyncIterable<Finding>];
 
 function partsOf(session: Session, scope: Scope, request: Request<'check'>): Part[] {
-  const { options } = scope.sink;
-  const setting = { session, sink: options, deadline: scope.invocation.deadline, shards: request.shards };
+  const { sink, invocation } = scope;
+  const { options } = sink;
+  const sender = sink.senderFor(session, invocation);
+  const setting = { session, sender, sink: options, deadline: invocation.deadline, shards: request.shards };
   return [
     ['server', checkServer(session)],
     ...outputsOf(options).map((output): Part => [`table ${labelOf(output.table)}`, checkOutput(setting, output)]),
@@ -80,7 +83,7 @@ async function* checkLedger(session: Session): AsyncIterable<Finding> {
 }
 
 async function* checkLookups(session: Session, { sink }: Scope): AsyncIterable<Finding> {
-  for (const { name, kind, problem } of await sink.lookups.check(session)) {
+  for (const { name, kind, problem } of await allReaders(sink.options).lookups.check(session)) {
     const passed = kind === 'loaded' ? 'Its "load" function is not called by this check' : 'Its query runs';
     yield problem ? failure('lookups', `${name}: ${problem}`) : ok(`lookup ${name}`, passed);
   }

@@ -3,6 +3,7 @@ import { messageOf, SinkError } from '../../base/errors.ts';
 import { COMMAND_DENIED, hasErrno, NO_SUCH_TABLE } from '../../database/database-error.ts';
 import { Inspector } from '../../database/inspector.ts';
 import type { Session } from '../../database/session.ts';
+import type { StatementSender } from '../../database/statement-sender.ts';
 import type { Dependents } from '../../database/table.ts';
 import { CatalogEntry } from '../../engine/catalog-entry.ts';
 import { missingTable } from '../../engine/catalog-loader.ts';
@@ -22,6 +23,7 @@ const MAX_FINDINGS = 50;
 
 interface Setting {
   readonly session: Session;
+  readonly sender: StatementSender;
   readonly sink: SinkOptions<unknown>;
   readonly deadline: Deadline;
   /** The number of the stream's shards, if the command gave it. */
@@ -70,7 +72,7 @@ async function countSeenShards({ session, sink }: Setting): Promise<number> {
 async function* checkFixed(checking: Checking, name: string): AsyncIterable<Finding> {
   const { session, sink, output, inspector } = checking;
   try {
-    yield* checkNamed(checking, name, (await inspector.readDependents(session, [name]))(name));
+    yield* checkNamed(checking, name, (await inspector.readDependents(checking.sender, [name]))(name));
   } catch (error) {
     if (!hasErrno(error, NO_SUCH_TABLE)) throw error;
     if (!output.createTable) throw missingTable(sink.name, inspector.database, name);
@@ -80,11 +82,11 @@ async function* checkFixed(checking: Checking, name: string): AsyncIterable<Find
 }
 
 async function* checkNamed(
-  { session, sink, output, inspector, shards }: Checking,
+  { session, sender, sink, output, inspector, shards }: Checking,
   name: string,
   dependents: Dependents,
 ) {
-  const table = await inspector.readTable(session, name, dependents);
+  const table = await inspector.readTable(sender, name, dependents);
   new CatalogEntry(table, dependents).outputFor(sink, output, inspector.database);
   yield* checkTable(session, { sink, output, table }, shards);
   // Frees the table's metadata lock.
@@ -121,7 +123,7 @@ async function* checkRoute(checking: Checking): AsyncIterable<Finding> {
 }
 
 async function checkEach(checking: Checking, subject: string, names: readonly string[]): Promise<Finding[]> {
-  const dependentsOf = await checking.inspector.readDependents(checking.session, names);
+  const dependentsOf = await checking.inspector.readDependents(checking.sender, names);
   const findings: Finding[] = [];
   for (const [at, name] of names.entries()) {
     if (checking.deadline.shouldStop) {

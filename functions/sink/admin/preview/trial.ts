@@ -74,12 +74,13 @@ class Listing implements Consumer {
  * values and fire triggers. `done` is how many records there was room and time for: at least one.
  */
 export async function tryRecords(scope: Scope, session: Session, records: readonly Tried[], limits: Limits) {
-  const tables = await scope.sink.catalog.open(session, { dryRun: true });
+  const sender = scope.sink.senderFor(session, scope.invocation);
+  const tables = await scope.sink.catalog.open(sender, { dryRun: true });
   for (;;) {
     const found = await tryOnce(scope, session, tables, records, limits);
     if (!tables.isIncomplete) return found;
     await session.rollback();
-    await tables.refresh(session, { stale: false });
+    await tables.refresh(sender, { stale: false });
   }
 }
 

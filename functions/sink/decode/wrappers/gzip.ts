@@ -1,5 +1,5 @@
-import { gunzipSync, inflateSync, type Zlib } from 'node:zlib';
-import { isUtf8 } from '../../base/builtins.ts';
+import type { Zlib } from 'node:zlib';
+import { isUtf8, zlib } from '../../base/builtins.ts';
 import { hasControls } from '../binary.ts';
 
 /** What a decompressor made, and how many bytes of its input that took. */
@@ -27,12 +27,12 @@ export function isZlib(data: Buffer): boolean {
   return header % 31 === 0 && !needsDictionary && (!isUtf8(data) || hasControls(data.toString()));
 }
 
-function using(inflate: typeof inflateSync): (data: Buffer, maxOutputLength: number) => Inflated {
+function using(inflate: typeof zlib.inflateSync): (data: Buffer, maxOutputLength: number) => Inflated {
   return (data, maxOutputLength) => {
     const result = inflate(data, { info: true, maxOutputLength }) as unknown as { buffer: Buffer; engine: Zlib };
     return { output: result.buffer, bytesRead: result.engine.bytesWritten };
   };
 }
 
-export const inflateGzip = using(gunzipSync);
-export const inflateZlib = using(inflateSync);
+export const inflateGzip = using(zlib.gunzipSync);
+export const inflateZlib = using(zlib.inflateSync);

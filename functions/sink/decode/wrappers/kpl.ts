@@ -1,5 +1,4 @@
-import { createHash } from 'node:crypto';
-import { isUtf8 } from '../../base/builtins.ts';
+import { createHash, isUtf8 } from '../../base/builtins.ts';
 import { checkItemCount } from '../limits.ts';
 
 const MAGIC = 0xf3899ac2;

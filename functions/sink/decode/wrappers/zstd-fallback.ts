@@ -1,4 +1,4 @@
-import { type Context, createContext, runInContext } from 'node:vm';
+import type { Context } from 'node:vm';
 import { Decompress } from 'fzstd';
 import { inflatesTooFar, RecordLimitError } from '../limits.ts';
 import { xxhash64 } from './xxhash.ts';
@@ -33,6 +33,7 @@ export function inflateFrameInJs(frame: Frame, maxBytes: number): Buffer {
 
 /** fzstd does not check the lengths inside a block, so a few forged bytes could keep it copying for minutes. */
 function withinTimeLimit(work: () => void): void {
+  const { createContext, runInContext } = process.getBuiltinModule('node:vm');
   context ??= createContext();
   context.work = work;
   try {

@@ -1,4 +1,4 @@
-import zlib from 'node:zlib';
+import { zlib } from '../../base/builtins.ts';
 import { inflatesTooFar } from '../limits.ts';
 import type { Inflated } from './gzip.ts';
 import { inflateFrameInJs } from './zstd-fallback.ts';

@@ -1,11 +1,23 @@
+import { createDecoder } from '../decode/decoder.ts';
 import type { BadItem, ValueItem } from '../decode/item.ts';
 import { plainNumbers } from '../json/plain-numbers.ts';
-import type { LookupView } from '../lookups/lookup-set.ts';
+import { LookupSet, type LookupView } from '../lookups/lookup-set.ts';
 import { outputsOf } from '../options/check.ts';
 import type { SinkOptions } from '../options/types.ts';
+import type { Readers } from './readers.ts';
+
+/** The readers for any format and any lookups. */
+export function allReaders(options: SinkOptions<unknown>): Readers & { readonly lookups: LookupSet } {
+  const lookups = new LookupSet(options.lookups);
+  return {
+    decode: createDecoder(options),
+    openLookups: async (sender, stats) => asMapSeesItems(await lookups.open(sender, stats), options),
+    lookups,
+  };
+}
 
 /** With `numbers: 'plain'`, a lookup's `key` must see the numbers that `map` sees, or `map` asks for keys that it did not name. */
-export function asMapSeesItems(lookups: LookupView, options: SinkOptions<unknown>): LookupView {
+function asMapSeesItems(lookups: LookupView, options: SinkOptions<unknown>): LookupView {
   const { prefetch } = lookups;
   if (!prefetch) return lookups;
   const forms = new Set(outputsOf(options).flatMap(({ map, numbers = 'exact' }) => (map ? numbers : [])));
