@@ -66,7 +66,6 @@ test('tells defaults apart', async () => {
   );
   const table = await read();
   expect(namesWith(table, 'hasDefault')).toEqual(['word', 'text', 'day', 'zero', 'part']);
-  expect(namesWith(table, 'zeroDefault')).toEqual(['zero', 'part']);
   expect(namesWith(table, 'filler')).toEqual(['none', 'word', 'text', 'day']);
   expect(namesWith(table, 'required')).toEqual([]);
 });

@@ -22,8 +22,6 @@ export interface TableColumn extends Column {
   readonly filler: string | undefined;
   /** It has a default other than NULL. */
   readonly hasDefault: boolean;
-  /** Its default is a date with a zero part, which a strict session refuses when it is asked for by `DEFAULT`. */
-  readonly zeroDefault: boolean;
   /**
    * It names a row, so `increment` must not add it up: it is in a unique key or at either end of a foreign key,
    * directly or through a generated column or an expression.
@@ -52,6 +50,7 @@ export function toColumn(row: ColumnRow, definition: Definition, identifies: boo
   const autoIncrement = /auto_increment/i.test(row.Extra);
   const generated = isGenerated(row, definition);
   const hasDefault = row.Default !== null;
+  // A strict session refuses a date with a zero part when it is asked for by `DEFAULT`.
   const zeroDefault = DATE_TYPES.includes(dataType) && ZERO_IN_DATE.test(String(row.Default));
   const needsValue = !nullable && !hasDefault && !autoIncrement && !generated;
   const filler = needsValue || zeroDefault || defaultReadsColumns(row) ? undefined : 'DEFAULT';
@@ -67,7 +66,6 @@ export function toColumn(row: ColumnRow, definition: Definition, identifies: boo
     generated,
     filler: autoIncrement ? 'NULL' : filler,
     hasDefault,
-    zeroDefault,
     identifies,
   };
 }

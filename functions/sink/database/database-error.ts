@@ -12,6 +12,7 @@ import { messageOf } from '../base/errors.ts';
 export type Fault = 'row' | 'contention' | 'connection' | 'timeout' | 'schema' | 'other' | 'unknown';
 
 export const ACCESS_DENIED = 1045;
+export const CANNOT_BE_NULL = 1048;
 export const DUPLICATE_COLUMN = 1060;
 export const DUPLICATE_KEY = 1062;
 export const COMMAND_DENIED = 1142;

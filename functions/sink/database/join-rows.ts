@@ -40,16 +40,18 @@ export function* joinRows<T>(
 ): Generator<Joined, undefined> {
   let charactersPerByte = 1;
   for (let start = 0; start < rows.length; ) {
-    let sql = head + render(rows[start] as T);
-    const maxBytes = start === 0 && Buffer.byteLength(sql + tail) <= firstLimit ? firstLimit : limit;
-    const room = maxBytes * charactersPerByte - tail.length;
+    const parts = [head + render(rows[start] as T)];
+    const maxBytes = start === 0 && Buffer.byteLength(parts[0] + tail) <= firstLimit ? firstLimit : limit;
+    let room = maxBytes * charactersPerByte - (parts[0] as string).length - tail.length;
     let end = start + 1;
     for (const last = Math.min(rows.length, start + maxRows); end < last; end++) {
-      const row = separator + render(rows[end] as T);
-      if (sql.length + row.length > room) break;
-      sql += row;
+      const row = render(rows[end] as T);
+      room -= separator.length + row.length;
+      if (room < 0) break;
+      parts.push(row);
     }
-    sql += tail;
+    parts[parts.length - 1] += tail;
+    const sql = parts.join(separator);
     const bytes = Buffer.byteLength(sql);
     charactersPerByte = bytes === sql.length ? 1 : sql.length / bytes / WIDTH_MARGIN;
     if (bytes > maxBytes && end > start + 1) continue;

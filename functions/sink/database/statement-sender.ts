@@ -34,7 +34,8 @@ export class StatementSender {
   readonly statementBytes: number;
   readonly #stats: InvocationStats;
   readonly #fallbacks: Fallbacks;
-  #deferred: Statement[] = [];
+  readonly #deferred: Statement[] = [];
+  readonly #postponed: (() => void)[] = [];
   /** The bytes in the packet that is being filled. */
   #filled = 0;
 
@@ -74,6 +75,15 @@ export class StatementSender {
     else this.#deferred.push(statement);
   }
 
+  /** Puts off making statements that can be deferred at any point of the transaction, until `makePostponed`. */
+  postpone(defer: () => void): void {
+    this.#postponed.push(defer);
+  }
+
+  makePostponed(): void {
+    while (this.#postponed.length > 0) this.#postponed.shift()?.();
+  }
+
   /** The deferred statements, which the caller must now send: not after a savepoint that it may roll back to. */
   takeDeferred(): Statement[] {
     return this.#deferred.splice(0);
@@ -85,11 +95,20 @@ export class StatementSender {
     if (failure) throw errorOf(failure);
   }
 
+  /** Sends the deferred statements, but for a last one that would leave most of a packet empty. */
+  async flushFullPackets(): Promise<void> {
+    const isShort =
+      this.deferredBytes > this.statementBytes && (this.#deferred.at(-1)?.bytes ?? 0) < this.statementBytes / 2;
+    const failure = await this.send(this.#deferred.splice(0, this.#deferred.length - Number(isShort)));
+    if (failure) throw errorOf(failure);
+  }
+
   /** For use outside a transaction: the rows of each query. A ROLLBACK follows them, so the session keeps no lock. */
   async read<T = Row>(queries: readonly string[]): Promise<T[][]> {
-    const results: Row[][] = [];
-    if (queries.length > 0) await this.flush(...collecting(queries, results), sized(ROLLBACK));
-    return results as T[][];
+    const results: T[][] = [];
+    const accepts = (rows: Result) => results.push(rows as T[]) > 0;
+    if (queries.length > 0) await this.flush(...queries.map((sql) => ({ ...sized(sql), accepts })), sized(ROLLBACK));
+    return results;
   }
 
   /** Sends statements until one fails. Each packet is made while the server works on the one before. */
@@ -139,7 +158,9 @@ export class StatementSender {
     if (firstError?.fault !== 'other' && firstError?.fault !== 'unknown') return answer;
     // Nothing has run. If the first statement passes alone, it was the joining that was refused.
     const again = await this.#separately(packet);
-    if (again.results.length > 0) this.#fallbacks.turnOn('separateStatements', firstError.message);
+    // The server's message may quote a statement, and with it users' data.
+    if (again.results.length > 0)
+      this.#fallbacks.turnOn('separateStatements', `Refused with error ${firstError.errno}`);
     return again;
   }
 
@@ -160,11 +181,6 @@ export class StatementSender {
     }
     return { results };
   }
-}
-
-/** Statements that add their rows to `results` when they have run. */
-export function collecting(queries: readonly string[], results: Row[][]): Statement[] {
-  return queries.map((sql) => ({ ...sized(sql), accepts: (rows) => results.push(rows as Row[]) > 0 }));
 }
 
 /** What to throw for a failure that no item is to blame for. */

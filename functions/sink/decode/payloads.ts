@@ -6,12 +6,14 @@ import { startsZlib } from './wrappers/gzip.ts';
 const GROUP_CHARACTERS = 32_768;
 /** How gzip, zlib, zstd and a KPL aggregate begin in base64. */
 const WRAPPED = /^(?:H4s|eJ|eN|KLUv|84ma)/;
-const PAD = 0x3d;
+
+/** Holds a group's bytes, which are fewer than its base64 characters, with a NUL after each payload. */
+const scratch = Buffer.allocUnsafeSlow(GROUP_CHARACTERS);
 
 type Encoded = readonly { readonly data: string }[];
 
 /**
- * Decodes the base64 payloads of records, in order. A call into Node's decoders costs as much as parsing a small
+ * Decodes the base64 payloads of records, in order. Making a Buffer and a string costs as much as parsing a small
  * record, so plain text is decoded many records at a time.
  */
 export class Payloads {
@@ -42,7 +44,7 @@ export class Payloads {
       if (size > GROUP_CHARACTERS) break;
     }
     const worthTrying = end - start > 1 && !WRAPPED.test(records[start]?.data ?? '');
-    this.#texts = worthTrying ? plainTexts(records.slice(start, end)) : undefined;
+    this.#texts = worthTrying ? plainTexts(records, start, end) : undefined;
     this.#start = start;
     this.#end = end;
   }
@@ -53,30 +55,14 @@ function mayBeZlib(text: string): boolean {
   return text !== '' && startsZlib(text.charCodeAt(0)) && hasControls(text);
 }
 
-/** The NUL bytes that follow a payload once its padding is read as zeros, or three zeros are added in place of it. */
-function gapAfter(data: string): number {
-  if (data === '' || data.charCodeAt(data.length - 1) !== PAD) return 3;
-  return data.charCodeAt(data.length - 2) === PAD ? 2 : 1;
-}
-
 /** Undefined unless every payload is valid UTF-8 with no NUL, which rules out UTF-16 and all wrappers but zlib. */
-function plainTexts(records: Encoded): string[] | undefined {
-  let joined = '';
-  for (const { data } of records) {
-    if (data.length % 4 !== 0) return undefined;
-    const gap = gapAfter(data);
-    joined += gap === 3 ? `${data}AAAA` : data.slice(0, -gap) + (gap === 2 ? 'AA' : 'A');
+function plainTexts(records: Encoded, start: number, end: number): string[] | undefined {
+  let size = 0;
+  for (let at = start; at < end; at++) {
+    size += scratch.write((records[at] as Encoded[0]).data, size, 'base64');
+    scratch[size++] = 0;
   }
-  const bytes = Buffer.from(joined, 'base64');
-  const all = bytes.toString();
-  if (bytes.length * 4 !== joined.length * 3 || all.includes('\ufffd')) return undefined;
-  const texts: string[] = [];
-  let start = 0;
-  for (const { data } of records) {
-    const end = all.indexOf('\0', start);
-    texts.push(all.slice(start, end));
-    start = end + gapAfter(data);
-    for (let at = end; at < start; at++) if (all.charCodeAt(at) !== 0) return undefined;
-  }
-  return start === all.length ? texts : undefined;
+  const all = scratch.toString('utf8', 0, size - 1);
+  const texts = all.includes('\ufffd') ? [] : all.split('\0');
+  return texts.length === end - start ? texts : undefined;
 }

@@ -1,5 +1,6 @@
 import { definitionOf, showCreate } from '../database/definition.ts';
 import type { Inspector } from '../database/inspector.ts';
+import type { Table } from '../database/table.ts';
 import type { Row } from '../options/types.ts';
 import type { CatalogEntry } from './catalog-entry.ts';
 
@@ -15,6 +16,8 @@ export interface RecheckScope {
   readonly triggers?: boolean;
   /** A first child table. For a user without PROCESS, MariaDB opens every table of the database. @default false */
   readonly children?: boolean;
+  /** Picks the tables whose definitions and triggers are to be read. @default all */
+  readonly only?: (table: Table) => boolean;
 }
 
 /** With the scope `all`, tables that prove current count as confirmed. */
@@ -24,24 +27,25 @@ export function recheckOf(
   scope: RecheckScope | 'all',
 ): Recheck {
   const isWhole = scope === 'all';
-  const { triggers = true, children = false } = isWhole ? {} : scope;
-  const watched = entries.filter(({ table }) => isWhole || (triggers && table.triggers === 'none'));
+  const { triggers = true, children = false, only } = isWhole ? {} : scope;
+  const described = entries.filter(({ table }) => only?.(table) ?? true);
+  const watched = described.filter(({ table }) => isWhole || (triggers && table.triggers === 'none'));
   const parents = entries.filter(({ table }) => isWhole || (children && !table.linked));
   const triggerReading = inspector.triggers(watched.map(({ table }) => table.name));
   const referenceReading = inspector.references(parents.map(({ table }) => table.name));
   const askedAt = Date.now();
   return {
     statements: [
-      ...entries.map(({ table }) => showCreate(table.name)),
+      ...described.map(({ table }) => showCreate(table.name)),
       ...triggerReading.statements,
       ...referenceReading.statements,
     ],
     isCurrent(results) {
-      const referencesAt = entries.length + triggerReading.statements.length;
-      const hasTriggers = triggerReading.answer(results.slice(entries.length, referencesAt));
+      const referencesAt = described.length + triggerReading.statements.length;
+      const hasTriggers = triggerReading.answer(results.slice(described.length, referencesAt));
       const referenced = referenceReading.answer(results.slice(referencesAt));
       const isCurrent =
-        entries.every(({ table }, at) => definitionOf(results[at]) === table.definition) &&
+        described.every(({ table }, at) => definitionOf(results[at]) === table.definition) &&
         watched.every(({ table, dependents }) => hasTriggers(table.name) === dependents.hasTriggers) &&
         parents.every(({ table, dependents }) => referenced(table.name).join() === dependents.referenced.join());
       if (isCurrent && isWhole) for (const entry of entries) entry.confirmedAt = askedAt;

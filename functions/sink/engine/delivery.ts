@@ -63,8 +63,8 @@ export class Delivery {
     const letters = this.#deadLettersOf(tx, job);
 
     const unseen = await receipts.claimUnseen(tx.sender, records, tx.counts);
-    // The receipts go first, since the server would otherwise wait while the first rows are encoded.
-    receipts.record(tx.sender, unseen);
+    // The receipts are made when no row has to wait for that: at the latest, after the last has been encoded.
+    tx.sender.postpone(() => receipts.record(tx.sender, unseen));
     const reach = await tx.write({
       shard: receipts.shard,
       records: unseen,

@@ -5,10 +5,10 @@ import { Restart } from '../base/restart.ts';
 import { DatabaseError } from '../database/database-error.ts';
 import { sized } from '../database/join-rows.ts';
 import { COMMIT } from '../database/session.ts';
-import { collecting, type Statement, type StatementSender } from '../database/statement-sender.ts';
+import type { Statement, StatementSender } from '../database/statement-sender.ts';
 import type { RecordDecoder } from '../decode/item.ts';
 import type { LookupView } from '../lookups/lookup-set.ts';
-import type { Row, SinkOptions } from '../options/types.ts';
+import type { SinkOptions } from '../options/types.ts';
 import { RowNotes } from '../rows/notes.ts';
 import { ItemConverter } from '../rows/to-changes.ts';
 import type { Shard, StreamRecord } from '../stream/batch.ts';
@@ -16,6 +16,7 @@ import { Blame } from '../write/blame.ts';
 import { Reliance } from '../write/reliance.ts';
 import { type KeepLetters, Writer } from '../write/writer.ts';
 import { Feed, type Reach } from './feed.ts';
+import { SchemaCheck } from './schema-check.ts';
 import type { TableSet } from './table-set.ts';
 
 export interface TransactionParts {
@@ -38,13 +39,6 @@ export interface Input {
   readonly mayStopInRecord: boolean;
 }
 
-/** The reads of a schema recheck. `isCurrent` judges their results once they have run. */
-interface SchemaReading {
-  readonly sql: string;
-  readonly statements: readonly Statement[];
-  isCurrent(): boolean;
-}
-
 /**
  * One attempt at a transaction. To save round trips, `write` leaves its last rows unsent, and they share a packet with
  * whatever comes next: the schema recheck, or else the COMMIT. Any step may throw a Restart.
@@ -56,13 +50,14 @@ export class Transaction {
   readonly #notes = new RowNotes();
   readonly #reliance = new Reliance();
   readonly #blame: Blame;
+  readonly #schemaCheck: SchemaCheck;
   #writer: Writer | undefined;
-  #readAfterLoad: SchemaReading | undefined;
 
   constructor(parts: TransactionParts) {
     this.sender = parts.sender;
     this.#parts = parts;
     this.#blame = new Blame(parts.sender.session, parts.failedBefore);
+    this.#schemaCheck = new SchemaCheck(parts.tables, this.#reliance);
   }
 
   /** Takes records in order until the deadline nears: at least one, or part of one. */
@@ -70,12 +65,8 @@ export class Transaction {
     const { options, invocation, sender, tables, lookups, fallbacks } = this.#parts;
     const { counts } = this;
     const isFutile = () => tables.isIncomplete;
-    const afterLoad = () => {
-      this.#readAfterLoad = this.#readSchema();
-      return this.#readAfterLoad.statements;
-    };
     this.#writer = new Writer({
-      afterLoad,
+      recheckAfter: (written) => this.#schemaCheck.after(written),
       sender,
       counts,
       fallbacks,
@@ -100,6 +91,7 @@ export class Transaction {
     };
     const reach = await new Feed(parts, records).run();
     if (tables.isIncomplete) throw new Restart('incomplete');
+    sender.makePostponed();
     counts.recordsWritten += reach.taken;
     return reach;
   }
@@ -113,19 +105,11 @@ export class Transaction {
 
   /** Makes sure that the tables are as they were read, if anything that was done relies on it. */
   async recheckSchema(): Promise<void> {
-    const { tables } = this.#parts;
     await this.#writer?.prepareFinish();
-    if (!this.#reliance.definitions && !this.#notes.needsSchemaRecheck && !tables.isOld) return;
-    let reading = this.#readSchema();
-    // The load's metadata lock has kept its table as it was then. A reading of more tables is another list of statements.
-    if (this.#readAfterLoad?.sql === reading.sql) {
-      reading = this.#readAfterLoad;
-      await this.finishWriting();
-    } else if (!(await this.finishWriting(reading.statements))) {
-      reading = this.#readSchema();
-      await this.sender.flush(...reading.statements);
-    }
-    if (!reading.isCurrent()) throw new Restart('stale');
+    const reads = () => this.#schemaCheck.rest(this.#notes.needsSchemaRecheck);
+    const trailer = reads();
+    if (trailer.length === 0 && !this.#reliance.lastLook) return;
+    if (!(await this.finishWriting(trailer))) await this.sender.flush(...reads());
   }
 
   /** Without `needsEvidence`, an item may be a dead letter for an unknown error: as in a replay, where it is one already. */
@@ -158,16 +142,5 @@ export class Transaction {
       if (earlier instanceof Restart && earlier.why === 'not-above-mark') return earlier;
     }
     return error;
-  }
-
-  #readSchema(): SchemaReading {
-    const { triggers, children } = this.#reliance;
-    const recheck = this.#parts.tables.recheck({ triggers, children });
-    const results: Row[][] = [];
-    return {
-      sql: recheck.statements.join(';'),
-      statements: collecting(recheck.statements, results),
-      isCurrent: () => recheck.isCurrent(results),
-    };
   }
 }

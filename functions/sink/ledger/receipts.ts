@@ -1,7 +1,7 @@
 import { createHash } from '../base/builtins.ts';
 import type { CommitCounts } from '../base/counts.ts';
 import { Restart } from '../base/restart.ts';
-import type { DatabaseError } from '../database/database-error.ts';
+import { CANNOT_BE_NULL, type DatabaseError } from '../database/database-error.ts';
 import { joinRows, sized } from '../database/join-rows.ts';
 import { quoteBytes, quoteText, quoteTime } from '../database/sql.ts';
 import type { StatementSender } from '../database/statement-sender.ts';
@@ -9,7 +9,6 @@ import { isBefore, type Shard, type StreamRecord } from '../stream/batch.ts';
 import { DIGEST_BYTES, digestsOf, fromSortable, RECORDS_PER_RECEIPT, sortable } from './sequence.ts';
 
 const RECEIPT_OVERHEAD = 512;
-const CANNOT_BE_NULL = 1048;
 
 type Records = readonly StreamRecord[];
 

@@ -77,7 +77,8 @@ export class RowEncoder {
     if (layout.withoutKey && action === 'upsert' && item.change?.operation === 'update') throw layout.withoutKey;
     if (layout.content.length === 0) this.#checkContent(unknown, values, original);
     const cells = this.#cells(layout, values, source);
-    for (const at of layout.nullsToCheck) {
+    for (let next = 0; next < layout.nullsToCheck.length; next++) {
+      const at = layout.nullsToCheck[next] as number;
       if (cells[at] !== 'NULL') continue;
       if (passesOverKey(layout, at)) return this.encode(fields, values, action, source, original, nullKeys + 1);
       if (!this.#nullIsAbsent(layout, at, item)) continue;

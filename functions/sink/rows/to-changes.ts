@@ -94,7 +94,7 @@ export class ItemConverter {
       partitionKey: item.partitionKey ?? record.partitionKey,
       arrivalTime: new Date(record.arrivalMs),
       index,
-      change: item.change,
+      change: item.details?.wholeChange?.() ?? item.change,
       lookups: this.#parts.lookups,
     };
     return this.#context;

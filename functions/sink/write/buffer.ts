@@ -11,7 +11,7 @@ export const MAX_BYTES = 4_000_000;
 const MAX_ROWS = 5000;
 const MAX_STATEMENTS = { joined: 1000, separate: 200 };
 /** Below this, sending now and the rest later costs a round trip more than the overlap gains. */
-const MIN_TO_SEND_EARLY = { characters: 64_000, rows: 256, mergedRows: 1000, statements: 200 };
+const MIN_TO_SEND_EARLY = { characters: 64_000, rows: 256, mergedRows: 600, statements: 200 };
 /** The share of changes that must have merged for the server to be kept waiting: in a small buffer, and in a large one. */
 const MERGING_WORTH_WAITING_FOR = { small: 0.1, large: 0.5 };
 const LARGE_CHARACTERS = 128_000;
@@ -20,34 +20,28 @@ const MAX_MERGED_KEPT = 500;
 /** So few statements, or characters, gain nothing by shortcuts. */
 const MAX_WITHOUT_SHORTCUTS = { insertRuns: 8, characters: 16_000 };
 
-/** What it takes to make a dead letter of an item. The decoded item is not kept, to spare memory. */
-export interface Origin {
+/**
+ * An item in a buffer, with what it takes to make a dead letter of it. The decoded item is not kept, to spare memory.
+ * It is a class for the reason that `DeliveredRecord` is one.
+ */
+export class Entry implements Unit {
   readonly order: number;
   readonly record: StreamRecord;
   readonly index: number;
   readonly partitionKey: string | undefined;
   readonly source: Source;
-  readonly removal: Origin | undefined;
-}
+  readonly removal: Entry | undefined;
+  readonly changes: readonly Change[];
 
-/** An item in a buffer. */
-export interface Entry extends Origin, Unit {}
-
-export function toEntry(
-  { record, index, item, removal }: PlacedItem,
-  order: number,
-  changes: readonly Change[],
-): Entry {
-  const partitionKey = item.partitionKey ?? record.partitionKey;
-  return {
-    order,
-    record,
-    index,
-    partitionKey,
-    source: item.source,
-    removal: removal && toEntry(removal, order, []),
-    changes,
-  };
+  constructor({ record, index, item, removal }: PlacedItem, order: number, changes: readonly Change[] = []) {
+    this.order = order;
+    this.record = record;
+    this.index = index;
+    this.partitionKey = item.partitionKey ?? record.partitionKey;
+    this.source = item.source;
+    this.removal = removal && new Entry(removal, order);
+    this.changes = changes;
+  }
 }
 
 export interface BufferSettings {
@@ -71,18 +65,30 @@ export class WriteBuffer {
 
   add(placed: PlacedItem, order: number, changes: readonly Change[]): void {
     const { plan, entries } = this;
-    for (const change of changes) plan.add(change);
+    for (let at = 0; at < changes.length; at++) plan.add(changes[at] as Change);
     if (!entries) return;
-    entries.push(toEntry(placed, order, changes));
+    entries.push(new Entry(placed, order, changes));
     if (plan.merged > MAX_MERGED_KEPT && !this.#settings.keepsMerged) this.entries = undefined;
     else if (!plan.shortcuts && this.#gainsByShortcuts()) this.plan = planOf(entries, true);
+  }
+
+  /**
+   * The buffer that follows this one. With `keepsPopular` it takes over the rows that keep merging, so that the server
+   * does not write them once for each buffer. It cannot while a row's items are needed to tell which of them was refused.
+   */
+  next(keepsPopular: boolean): WriteBuffer {
+    const next = new WriteBuffer(this.#settings, this.plan.shortcuts);
+    const popular = keepsPopular && !this.entries ? this.plan.takePopular() : [];
+    for (const change of popular) next.plan.add(change);
+    if (popular.length > 0) next.entries = undefined;
+    return next;
   }
 
   get isFull(): boolean {
     const { changes, merged, characters, statements } = this.plan;
     const { joins, sorts } = this.#settings;
     if (changes >= MAX_CHANGES || characters >= MAX_BYTES) return true;
-    return statements >= MAX_STATEMENTS[joins ? 'joined' : 'separate'] || (!sorts && changes - merged >= MAX_ROWS);
+    return statements >= MAX_STATEMENTS[joins ? 'joined' : 'separate'] || (!sorts && changes - merged > MAX_ROWS);
   }
 
   /** Whether to send it before it is full, to a server that has nothing to do. */
@@ -91,8 +97,8 @@ export class WriteBuffer {
     const { sorts, statementBytes } = this.#settings;
     if (sorts || changes < MIN_TO_SEND_EARLY.rows) return false;
     if (merged > changes * MERGING_WORTH_WAITING_FOR[characters > LARGE_CHARACTERS ? 'large' : 'small']) {
-      // Each early send writes the popular keys once more. One, halfway, lets the server work for the whole second half.
-      return changes - merged >= MIN_TO_SEND_EARLY.mergedRows && itemsLeft <= changes && itemsLeft > changes / 2;
+      // An early send writes some keys that will come again. That pays only while the server would have long to wait.
+      return this.plan.rowsUnmerged >= MIN_TO_SEND_EARLY.mergedRows && itemsLeft > changes / 2;
     }
     return (
       characters >= Math.min(MIN_TO_SEND_EARLY.characters, 4 * statementBytes) ||

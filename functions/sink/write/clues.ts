@@ -1,11 +1,10 @@
 // What a server's error tells about whose fault it is, where its number alone would blame the item.
-import { DUPLICATE_KEY, hasErrno } from '../database/database-error.ts';
+import { CANNOT_BE_NULL, DUPLICATE_KEY, hasErrno } from '../database/database-error.ts';
 import type { TableColumn, UniqueKey } from '../database/table.ts';
 import type { Shape } from '../rows/change.ts';
 import { isGuardError } from './assignments.ts';
 import type { Refusal } from './results.ts';
 
-const CANNOT_BE_NULL = 1048;
 const OUT_OF_RANGE = 1264;
 export const NO_DEFAULT = 1364;
 const NAMED_COLUMN = /^(?:Field|Column) '(.*)' (?:doesn't have a default|cannot be null)/s;

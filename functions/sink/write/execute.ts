@@ -75,16 +75,14 @@ function* statementsOf(
   rowCounts: RowCounts,
   { sorted }: ExecuteOptions,
 ): Generator<RowsStatement> {
-  const { shape, template, rows, maxRows, sortBy } = run;
+  const { shape, template, rows, texts, maxRows, sortBy } = run;
   if (sorted && sortBy) sortRows(rows, sortBy);
   const firstLimit = sender.room - SAVEPOINT.bytes - 1;
-  for (const { sql, bytes, start, end } of joinRows(
-    { ...template.frame, maxRows },
-    rows,
-    template.row,
-    sender.statementBytes,
-    firstLimit,
-  )) {
+  const frame = { ...template.frame, maxRows };
+  const statements = texts
+    ? joinRows(frame, texts, String, sender.statementBytes, firstLimit)
+    : joinRows(frame, rows, template.row, sender.statementBytes, firstLimit);
+  for (const { sql, bytes, start, end } of statements) {
     yield { sql, bytes, start, end, run, accepts: (result) => rowCounts.note(shape, end - start, result) };
   }
 }

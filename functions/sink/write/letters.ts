@@ -1,6 +1,6 @@
 import { bytesOf } from '../decode/item.ts';
 import type { DeadLetter, Rejection } from '../rows/rejection.ts';
-import { MAX_BYTES, type Origin } from './buffer.ts';
+import { type Entry, MAX_BYTES } from './buffer.ts';
 
 const MAX_LETTERS = 1000;
 
@@ -18,7 +18,7 @@ export class PendingLetters {
   }
 
   /** A change of key is two items, and both are kept. */
-  add({ order, record, index, partitionKey, source, removal }: Origin, why: Rejection): void {
+  add({ order, record, index, partitionKey, source, removal }: Entry, why: Rejection): void {
     if (removal) this.add(removal, why);
     const payload = bytesOf(source);
     this.#letters.push({ order, record, index, partitionKey, cause: why.cause, reason: why.reason, payload });

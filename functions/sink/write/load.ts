@@ -43,7 +43,8 @@ export class Load {
   readonly #shape: Shape;
   readonly #maxLineCharacters: number;
   readonly #upload = new Readable({ read() {} });
-  #unsent = '';
+  #unsent: string[] = [];
+  #sentCharacters = 0;
 
   constructor(shape: Shape, session: Session) {
     this.#shape = shape;
@@ -52,16 +53,20 @@ export class Load {
 
   /** Takes all of an item's changes, or returns false and takes none. */
   add(changes: readonly Change[]): boolean {
-    let lines = '';
-    for (const change of changes) {
-      const line = change.shape === this.#shape ? this.#lineOf(change) : undefined;
-      if (line === undefined) return false;
-      lines += line;
+    const lines = this.#unsent;
+    let { characters } = this;
+    for (let at = 0; at < changes.length; at++) {
+      const line = this.#lineOf(changes[at] as Change);
+      if (line === undefined) {
+        lines.length -= at;
+        return false;
+      }
+      lines.push(line);
+      characters += line.length + 1;
     }
     this.rows += changes.length;
-    this.characters += lines.length;
-    this.#unsent += lines;
-    if (this.#unsent.length >= PIECE_CHARACTERS) this.#push();
+    this.characters = characters;
+    if (characters - this.#sentCharacters >= PIECE_CHARACTERS) this.#push();
     return true;
   }
 
@@ -93,24 +98,27 @@ export class Load {
     throw new Restart('fallback');
   }
 
-  /** Undefined if a cell is an expression, which only a statement can hold. */
-  #lineOf({ cells }: Change): string | undefined {
-    let line = '';
+  /** Undefined for another shape, or if a cell is an expression, which only a statement can hold. */
+  #lineOf({ shape, cells }: Change): string | undefined {
+    if (shape !== this.#shape) return undefined;
+    let fields = cells;
     for (let at = 0; at < cells.length; at++) {
-      let cell = cells[at] as string;
-      const { column } = this.#shape.slots[at] as Slot;
-      if (cell === 'DEFAULT' && column.nullable && !column.hasDefault) cell = 'NULL';
+      const cell = cells[at] as string;
+      const { column } = shape.slots[at] as Slot;
+      if (cell === 'DEFAULT' && column.nullable && !column.hasDefault) fields = fields.with(at, 'NULL');
       // Of the loadable types, only JSON has cells that are not plain literals.
       else if (cell === 'DEFAULT' || (column.dataType === 'json' && cell[0] !== "'" && cell !== 'NULL'))
         return undefined;
-      line = at === 0 ? cell : `${line},${cell}`;
     }
-    return line.length < this.#maxLineCharacters ? `${line}\n` : undefined;
+    const line = fields.join();
+    return line.length < this.#maxLineCharacters ? line : undefined;
   }
 
   #push(): void {
-    const bytes = Buffer.from(this.#unsent);
-    this.#unsent = '';
+    this.#unsent.push('');
+    const bytes = Buffer.from(this.#unsent.join('\n'));
+    this.#unsent = [];
+    this.#sentCharacters = this.characters;
     for (let at = 0; at < bytes.length; at += MAX_PIECE_BYTES)
       this.#upload.push(bytes.subarray(at, at + MAX_PIECE_BYTES));
   }

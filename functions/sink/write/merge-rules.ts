@@ -55,12 +55,14 @@ function merger({ table, action, slots, keyAt, versionAt, partial }: Shape): Mer
   const mayGoUnseen =
     !table.seesEveryWrite && !partial && slots.every((slot, at) => slot.codec.certain || keyAt.includes(at));
   if (!mayGoUnseen || (action !== 'upsert' && action !== 'increment')) return never;
-  const notNullAt = [...slots.keys()].filter((at) => !slots[at]?.column.nullable && !keyAt.includes(at));
+  const isKey = slots.map((_, at) => keyAt.includes(at));
+  const isNullable = slots.map(({ column }) => column.nullable);
   const combinedAt = [...slots.keys()].filter((at) => slots[at]?.rule !== 'set');
   const mayMerge = (a: Cells, b: Cells) => {
     // The first form of a key is the one stored, so keys that only share a class stay apart.
-    for (const at of keyAt) if (a[at] !== b[at]) return false;
-    for (const at of notNullAt) if (a[at] === 'NULL' || b[at] === 'NULL') return false;
+    for (let at = 0; at < slots.length; at++) {
+      if (isKey[at] ? a[at] !== b[at] : !isNullable[at] && (a[at] === 'NULL' || b[at] === 'NULL')) return false;
+    }
     return true;
   };
   if (versionAt < 0)

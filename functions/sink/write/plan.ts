@@ -8,11 +8,20 @@ export interface Run {
   readonly shape: Shape;
   readonly template: Template;
   /** Each is one change, or several merged into one. */
-  readonly rows: Change[];
+  rows: Change[];
+  /** Each row's SQL, in a plan whose rows never change. It is made at once, and not while the server waits for it. */
+  readonly texts: string[] | undefined;
   /** How many rows a statement may hold. */
   readonly maxRows: number;
   /** Set while every row may swap places with any row of another class: gives a row's class. */
   sortBy: MergeRules['classOf'] | undefined;
+}
+
+/** Where a row is in a plan. */
+interface Place {
+  readonly run: Run;
+  readonly at: number;
+  hasMerged: boolean;
 }
 
 /** Changes whose order matters among themselves: those of one table, or of all tables with foreign keys. */
@@ -22,7 +31,7 @@ interface Chain {
   /** The latest run that no change of it may pass. */
   barrier: number;
   /** Where the latest change of each key class is. */
-  readonly lastOfClass: Map<string, { readonly run: Run; readonly at: number }>;
+  readonly lastOfClass: Map<string, Place>;
 }
 
 /** What the plan knows about one shape. */
@@ -52,10 +61,12 @@ interface Track {
  */
 export class Plan {
   readonly shortcuts: boolean;
-  readonly runs: Run[] = [];
+  runs: Run[] = [];
   changes = 0;
   /** The changes that were merged into an earlier one. */
   merged = 0;
+  /** The rows that are still one change each. */
+  rowsUnmerged = 0;
   /** About how long its rows are, as SQL. */
   characters = 0;
   /** The fewest statements that it needs. */
@@ -66,6 +77,8 @@ export class Plan {
   #track: Track | undefined;
   /** The latest run with a table that has triggers, which may read or write any other. */
   #barrier = 0;
+  /** Every change may swap places with any change of another class. */
+  #isAllFree = true;
 
   constructor(shortcuts: boolean) {
     this.shortcuts = shortcuts;
@@ -78,7 +91,7 @@ export class Plan {
     this.changes++;
     const keyClass = rules.classOf(cells);
     const previous = keyClass === undefined ? undefined : chain.lastOfClass.get(keyClass);
-    if (previous?.run.shape === shape && this.#merge(previous.run.rows, previous.at, change, rules)) return;
+    if (previous?.run.shape === shape && this.#merge(previous, change, rules)) return;
 
     const isFree = keyClass !== undefined && rules.reorders;
     const run = this.#runAfter(track, isFree ? Math.max(chain.barrier, previous?.run.position ?? 0) : chain.latest);
@@ -87,16 +100,36 @@ export class Plan {
     if (!isFree) {
       run.sortBy = undefined;
       chain.barrier = run.position;
+      this.#isAllFree = false;
     }
-    if (keyClass !== undefined) chain.lastOfClass.set(keyClass, { run, at: run.rows.length - 1 });
+    if (keyClass !== undefined) chain.lastOfClass.set(keyClass, { run, at: run.rows.length - 1, hasMerged: false });
     else if (chain.lastOfClass.size > 0) chain.lastOfClass.clear();
     if (track.staysLast && this.shortcuts) this.#raiseBarrier(run);
   }
 
-  #merge(rows: Change[], at: number, later: Change, rules: MergeRules): boolean {
+  /**
+   * Takes out the rows into which changes have merged, since more are likely to, where they may be written after all the
+   * others. They count as changes of the plan that they go to. This one then takes no more changes.
+   */
+  takePopular(): Change[] {
+    const popular = new Set<Change>();
+    for (const { lastOfClass } of this.#isAllFree ? this.#chains.values() : []) {
+      for (const { run, at, hasMerged } of lastOfClass.values()) if (hasMerged) popular.add(run.rows[at] as Change);
+    }
+    for (const run of this.runs) run.rows = run.rows.filter((row) => !popular.has(row));
+    this.runs = this.runs.filter(({ rows }) => rows.length > 0);
+    this.changes -= popular.size;
+    return [...popular];
+  }
+
+  #merge(place: Place, later: Change, rules: MergeRules): boolean {
+    const { rows } = place.run;
+    const { at } = place;
     const cells = rules.merge((rows[at] as Change).cells, later.cells);
     if (!cells) return false;
     rows[at] = cells === later.cells ? later : { shape: later.shape, cells };
+    if (!place.hasMerged) this.rowsUnmerged--;
+    place.hasMerged = true;
     this.merged++;
     return true;
   }
@@ -110,7 +143,8 @@ export class Plan {
     // One statement deletes its rows in the server's order, not the stream's, which triggers and foreign keys can tell.
     const deletesSingly = shape.action === 'delete' && !(this.shortcuts && standsAlone(shape.table));
     const maxRows = deletesSingly ? 1 : (template.frame.maxRows ?? Number.POSITIVE_INFINITY);
-    track.run = { position: this.runs.length, shape, template, rows: [], maxRows, sortBy: rules.classOf };
+    const texts = this.shortcuts ? undefined : [];
+    track.run = { position: this.runs.length, shape, template, rows: [], texts, maxRows, sortBy: rules.classOf };
     this.runs.push(track.run);
     return track.run;
   }
@@ -118,6 +152,8 @@ export class Plan {
   #append(run: Run, change: Change): void {
     const { cells } = change;
     if (run.rows.push(change) === 1 || run.maxRows === 1) this.statements++;
+    run.texts?.push(run.template.row(change));
+    this.rowsUnmerged++;
     let characters = cells.length + 2;
     for (let at = 0; at < cells.length; at++) characters += (cells[at] as string).length;
     this.characters += characters;

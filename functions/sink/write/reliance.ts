@@ -1,4 +1,5 @@
 import type { Plan } from './plan.ts';
+import { expectsRow } from './template.ts';
 
 /**
  * How far a transaction's writes rely on the cached schema, and so what must be checked again before it commits.
@@ -11,12 +12,15 @@ export class Reliance {
   triggers = false;
   /** On there being no child table. */
   children = false;
+  /** On more than the server's errors: something must be judged, or stored, between the last rows and the COMMIT. */
+  lastLook = false;
 
   notePlan({ runs, shortcuts }: Plan): void {
     for (const { shape } of runs) {
       this.definitions ||= shortcuts || shape.action !== 'insert';
       this.triggers ||= shortcuts || shape.action === 'ignore';
       this.children ||= shortcuts && shape.action === 'delete';
+      this.lastLook ||= expectsRow(shape);
     }
   }
 
@@ -28,6 +32,7 @@ export class Reliance {
 
   /** The item might fit the table as it is now, or a new trigger might fill what it lacks. */
   noteDeadLetter(): void {
+    this.lastLook = true;
     this.definitions = true;
     this.triggers = true;
   }

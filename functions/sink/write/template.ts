@@ -41,11 +41,11 @@ function build(shape: Shape): Template {
     return { frame: ONE_ROW, row: () => `${verb('DELETE', shape)} FROM ${quoteName(table.name)}` };
   if (action === 'delete') return deleteTemplate(shape);
   if (action === 'update' || expectsRow(shape)) return { frame: ONE_ROW, row: updateSql };
-  const head = insertHead(shape);
-  if (action === 'insert') return { frame: { head, separator: ',', tail: '' }, row: tuple };
+  const rows = { head: `${insertHead(shape)}(`, separator: '),(', tail: ')' };
+  if (action === 'insert') return { frame: rows, row: listCells };
   // Even an update that changes nothing fires triggers, so with triggers `ignore` lets the insert fail instead.
-  if (action === 'ignore' && table.triggers === 'some') return { frame: { ...ONE_ROW, head }, row: tuple };
-  return { frame: { head, separator: ',', tail: onDuplicateKey(shape) }, row: tuple };
+  if (action === 'ignore' && table.triggers === 'some') return { frame: { ...rows, maxRows: 1 }, row: listCells };
+  return { frame: { ...rows, tail: `)${onDuplicateKey(shape)}` }, row: listCells };
 }
 
 /** Both forms of skipping foreign keys last for one statement, so they do not pin a proxy's session. */
@@ -60,12 +60,7 @@ function insertHead(shape: Shape): string {
   return `${verb('INSERT', shape)} INTO ${quoteName(shape.table.name)} (${shape.slots.map(nameOf).join()}) VALUES `;
 }
 
-/** Twice as fast as `join` for a few short cells. */
-function tuple({ cells }: Change): string {
-  let sql = `(${cells[0] ?? ''}`;
-  for (let at = 1; at < cells.length; at++) sql += `,${cells[at]}`;
-  return `${sql})`;
-}
+const listCells = ({ cells }: Change) => cells.join();
 
 /** `ignore` uses it too, because INSERT IGNORE would also hide bad values. */
 function onDuplicateKey(shape: Shape): string {
@@ -81,7 +76,7 @@ function noChange({ slots, keyAt, table }: Shape): string {
 
 /** The change as an INSERT of one row. With `meetsRows` it updates a row that it clashes with; otherwise it fails. */
 export function insertSql(change: Change, { meetsRows }: { readonly meetsRows: boolean }): string {
-  return insertHead(change.shape) + tuple(change) + (meetsRows ? onDuplicateKey(change.shape) : '');
+  return `${insertHead(change.shape)}(${listCells(change)})${meetsRows ? onDuplicateKey(change.shape) : ''}`;
 }
 
 /** The change as an UPDATE of the row with its key, or for a move of the old row. */

@@ -3,17 +3,19 @@ import type { CommitCounts } from '../base/counts.ts';
 import type { Fallbacks } from '../base/fallbacks.ts';
 import { Restart } from '../base/restart.ts';
 import { SMALL_PACKET_BYTES, type Statement, type StatementSender } from '../database/statement-sender.ts';
+import type { Table } from '../database/table.ts';
 import { type DeadLetter, Rejection } from '../rows/rejection.ts';
 import type { Outcome, PlacedItem } from '../rows/to-changes.ts';
 import { Bisector } from './bisector.ts';
 import type { Blame } from './blame.ts';
-import { type BufferSettings, MAX_BYTES, MAX_CHANGES, toEntry, WriteBuffer } from './buffer.ts';
+import { type BufferSettings, Entry, MAX_BYTES, MAX_CHANGES, WriteBuffer } from './buffer.ts';
 import { execute } from './execute.ts';
 import { PendingLetters } from './letters.ts';
 import { isLoadable, Load } from './load.ts';
 import type { Reliance } from './reliance.ts';
 
-const ITEMS_BETWEEN_POLLS = 64;
+/** An answer waits for the next poll, and the work until then grows with the cells. */
+const CELLS_BETWEEN_POLLS = 256;
 /** A load costs two round trips more than an INSERT, which it takes this many rows and characters to win back. */
 const MIN_LOAD = { rows: 500, characters: 100_000 };
 /** A load is one statement, so it must end well within the statement's time limit, however slow `map` is. */
@@ -29,8 +31,8 @@ export interface WriterParts {
   readonly blame: Blame;
   readonly reliance: Reliance;
   readonly keep: KeepLetters;
-  /** The reads of the schema recheck, which follow a load in its packet to save their round trip. */
-  readonly afterLoad: () => readonly Statement[];
+  /** Reads of the schema recheck that can follow a write to these tables, and so need not wait for the last one. */
+  readonly recheckAfter: (tables: readonly Table[]) => readonly Statement[];
   /** The transaction is sure to roll back, so nothing more is worth sending. */
   readonly isFutile: () => boolean;
 }
@@ -48,6 +50,7 @@ export class Writer {
   #load: Load | undefined;
   #mayLoad: boolean;
   #order = 0;
+  #cellsSincePoll = 0;
   #running: Promise<unknown> = Promise.resolve();
   #isBusy = false;
 
@@ -65,9 +68,10 @@ export class Writer {
   /** Returns true when the caller must wait for `proceed`. */
   add(placed: PlacedItem, outcome: Outcome): boolean {
     const order = this.#order++;
-    const isPollDue = this.#order % ITEMS_BETWEEN_POLLS === 0;
+    this.#cellsSincePoll += 1 + (outcome instanceof Rejection ? 0 : (outcome[0]?.cells.length ?? 0));
+    const isPollDue = this.#cellsSincePoll >= CELLS_BETWEEN_POLLS;
     if (outcome instanceof Rejection) {
-      this.#letters.add(toEntry(placed, order, []), outcome);
+      this.#letters.add(new Entry(placed, order), outcome);
       return isPollDue || this.#letters.isFull;
     }
     if (outcome.length === 0) {
@@ -82,6 +86,7 @@ export class Writer {
 
   /** Lets the event loop hear the server, and sends what is due. `itemsLeft` is the least that are still to come. */
   async proceed(itemsLeft: number): Promise<void> {
+    this.#cellsSincePoll = 0;
     if (this.#isBusy) await setImmediate();
     const load = this.#load;
     if (load && (isFull(load) || performance.now() - load.startedAt > MAX_LOAD_MS)) this.#endLoad();
@@ -89,16 +94,18 @@ export class Writer {
     if (this.#isBusy && !this.#buffer.isFull) return;
     await this.#running;
     if (this.#startLoad(itemsLeft)) return;
-    if (this.#buffer.isFull || this.#buffer.isWorthSending(itemsLeft)) return this.flush();
+    if (this.#buffer.isFull) return this.flush();
+    if (this.#buffer.isWorthSending(itemsLeft)) return this.flush({ keepsPopular: true });
     const { sender, isFutile } = this.#parts;
     // A large batch's receipts can go while the server would only wait.
-    if (sender.deferredBytes > SMALL_PACKET_BYTES && !isFutile()) this.#start(sender.flush());
+    sender.makePostponed();
+    if (sender.deferredBytes > SMALL_PACKET_BYTES && !isFutile()) this.#start(sender.flushFullPackets());
   }
 
   /** Waits for the statements under way, and starts the buffer's. */
-  async flush(): Promise<void> {
+  async flush({ keepsPopular = false } = {}): Promise<void> {
     await this.idle();
-    this.#start(this.#write(this.#takeBuffer(), false));
+    this.#start(this.#write(this.#takeBuffer(keepsPopular), false));
   }
 
   /** Resolves when no statement is under way, so that the connection is free. */
@@ -129,21 +136,22 @@ export class Writer {
     this.#running.catch(() => {});
   }
 
-  #takeBuffer(): WriteBuffer {
+  #takeBuffer(keepsPopular = false): WriteBuffer {
     const buffer = this.#buffer;
-    this.#buffer = new WriteBuffer(this.#settings, buffer.plan.shortcuts);
+    this.#buffer = buffer.next(keepsPopular);
     return buffer;
   }
 
   async #write(buffer: WriteBuffer, isLast: boolean, trailer?: readonly Statement[]): Promise<boolean> {
-    const { counts, keep, isFutile, reliance, sender } = this.#parts;
+    const { counts, keep, isFutile, reliance, sender, recheckAfter } = this.#parts;
     const end = this.#order;
     if (isFutile()) {
       this.#letters.take(end);
       return false;
     }
     reliance.notePlan(buffer.plan);
-    const passed = buffer.plan.changes > 0 && (await this.#writeRows(buffer, trailer));
+    const written = buffer.plan.runs.map(({ shape }) => shape.table);
+    const passed = written.length > 0 && (await this.#writeRows(buffer, isLast ? trailer : recheckAfter(written)));
     const letters = isLast || this.#letters.isFull ? this.#letters.take(end) : [];
     if (letters.length > 0) {
       counts.deadLetters += letters.length;
@@ -195,7 +203,7 @@ export class Writer {
     this.#load = load;
     reliance.noteLoad();
     this.#start(
-      load.run(sender, fallbacks, this.#parts.afterLoad()).then(() => {
+      load.run(sender, fallbacks, this.#parts.recheckAfter([run.shape.table])).then(() => {
         counts.rowsWritten += load.rows;
         blame.witness(run.shape);
       }),

@@ -70,6 +70,14 @@ test('records that are already written fail nothing, though `map` would now stop
   expect(t.metrics()).toMatchObject({ RecordsDuplicate: 1, Retries: 0 });
 });
 
+test('a cold start takes at most twelve requests, the login among them', async () => {
+  await t.db.run(USERS);
+  await t.sink({ name: 'first' }).send(users(0, 1));
+  const requests = await (await t.relayed()).trace(users(1, 100));
+  expect(requests.length).toBeLessThanOrEqual(12);
+  expect(await t.count()).toBe(101);
+});
+
 test('with joinStatements off, every statement goes alone', async () => {
   await t.db.run(USERS);
   const requests = await (await t.relayed({ joinStatements: false, mode: 'upsert' })).trace([...users(0, 9), 'bad']);
@@ -85,6 +93,7 @@ test.each(['capability', 1235, 1105, 'hang up'])(
       (await trace(users(from, 5))).filter(({ statements }) => statements.length > 1).length;
     await send(users(0, 5));
     expect(t.log().fallbacks).toEqual({ separateStatements: expect.any(String) });
+    expect(t.log().fallbacks.separateStatements).not.toMatch(/SHOW|SELECT|INSERT|ROLLBACK/);
     expect(await joinedIn(5)).toBe(0);
     const later = Date.now() + 11 * 60_000;
     jest.spyOn(Date, 'now').mockReturnValue(later);

@@ -245,6 +245,6 @@ test.each([
   [{ type: 'double' }, 'DOUBLE'],
   [{ type: 'novel' }, undefined],
 ])('a new column for %j is %s', (schema, type) => {
-  const { columnType } = read(withSchema([{ field: 'v', ...schema }], debezium('c', {}))).details;
-  expect([columnType('v'), columnType('other')]).toEqual([type, undefined]);
+  const { details } = read(withSchema([{ field: 'v', ...schema }], debezium('c', {})));
+  expect([details.columnType('v'), details.columnType('other')]).toEqual([type, undefined]);
 });

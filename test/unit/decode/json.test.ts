@@ -85,21 +85,26 @@ describe('a decoder that has seen many objects alike', () => {
       entries: Object.entries(value ?? {}),
     }));
 
-  function taught(fields) {
+  function taught(fields, values = [1, 1, 1, 1]) {
     const decoder = createDecoder({});
-    read(decoder, `${print(fields, [1, 1, 1, 1])}\n`.repeat(200));
+    read(decoder, `${print(fields, values)}\n`.repeat(200));
     return decoder;
   }
 
   test('reads the next without making an object', () => {
     const [item] = taught(['a', 'b'])(Buffer.from('{"a": "x", "b": -1.5}\n'));
-    expect(item).toMatchObject({ fields: ['a', 'b'], values: ['x', -1.5] });
+    expect([item.fields, [...item.values]]).toEqual([
+      ['a', 'b'],
+      ['x', -1.5],
+    ]);
   });
 
   test('reads any text as a new decoder does', () => {
     const row = fc.tuple(fc.array(spelling, { minLength: 4, maxLength: 4 }), fc.constantFrom('', ' '));
-    forAll(names, fc.array(row), fc.constantFrom('', '\n', '\r\n', '}', '\n{}'), (fields, rows, end) => {
-      const decoder = taught(fields);
+    const lesson = fc.array(fc.constantFrom(1, '"x"', 'null'), { minLength: 4, maxLength: 4 });
+    const ends = fc.constantFrom('', '\n', '\r\n', '}', '\n{}');
+    forAll(names, lesson, fc.array(row), ends, (fields, known, rows, end) => {
+      const decoder = taught(fields, known);
       for (const text of rows.map(([values, space]) => print(fields, values, space) + end)) {
         expect(read(decoder, text)).toEqual(read(createDecoder({}), text));
       }

@@ -32,7 +32,11 @@ export function aggregate(payloads, keys = ['a']) {
   return sealed(Aggregate.encode({ keys, hashKeys: ['1'], records }).finish());
 }
 
-export const decode = (data, options = {}) => [...createDecoder(options)(bytes(data))];
+/** A record's items, each with its change as `map` would see it. */
+export const decode = (data, options = {}) =>
+  [...createDecoder(options)(bytes(data))].map((item) =>
+    item.details?.wholeChange ? { ...item, change: item.details.wholeChange() } : item,
+  );
 
 export const BAD = Symbol('bad');
 export const SKIP = Symbol('skipped');

@@ -1,14 +1,10 @@
-import type { ChangeInfo, Row, ValueOptions } from '../../options/types.ts';
-import { isoFromEpoch } from '../../values/debezium-text.ts';
-import { isNumeric } from '../../values/input.ts';
+import type { ChangeInfo, ValueOptions } from '../../options/types.ts';
 import { isRow, textOf } from '../fields.ts';
 import { type ChangeReader, type RowChange, requireRow, unknownOperation } from './change-format.ts';
+import { DebeziumDetails } from './debezium-details.ts';
 import { type DebeziumMessage, openMessage } from './debezium-message.ts';
 import { fillersOf, removeUnavailable } from './debezium-placeholders.ts';
-import { applySchema, isDuration, sqlTypeOf } from './debezium-schema.ts';
-import { logPlaceOf } from './debezium-source.ts';
-import type { ChangeDetails } from './details.ts';
-import { BEFORE_THE_LOG } from './position.ts';
+import { applySchema } from './debezium-schema.ts';
 
 type Operation = ChangeInfo['operation'];
 
@@ -46,50 +42,17 @@ function toChange(message: DebeziumMessage, operation: Operation, hasTimeZone: b
     removeUnavailable(before);
     applySchema(fields, before, hasTimeZone);
   }
-  const snapshot = isSnapshot(message);
-  const { position, entry } = logPlaceOf(source, snapshot);
   const change: ChangeInfo = {
     operation,
     table: textOf(source.table) ?? textOf(source.collection) ?? '',
     database: textOf(source.schema) ?? textOf(source.db),
     before,
-    time: timeOf(message),
-    position: position ?? (snapshot ? BEFORE_THE_LOG : undefined),
   };
-  const details: ChangeDetails = {
-    snapshot,
-    unavailable,
-    fillers: fillers?.filter((field) => !added?.includes(field)),
-    optional: added,
-    logEntry: entry && !snapshot && operation !== 'update' ? `${source.name ?? ''} ${entry}` : undefined,
-    position: change.position,
-    connector: textOf(source.connector),
-    columnType: (field) => sqlTypeOf(fields.find((schema) => schema.field === field)),
-    encodingOf: (value) => encodingIn(row, fields, value) ?? (before && encodingIn(before, fields, value)),
-  };
-  return { row, change, details };
-}
-
-/** Early releases sent a MySQL snapshot's rows as `c`, marked only in `source`. */
-function isSnapshot({ op, source: { snapshot } }: DebeziumMessage): boolean {
-  return op === 'r' || (op === 'c' && Boolean(snapshot) && snapshot !== 'false');
+  const ownFillers = fillers?.filter((field) => !added?.includes(field));
+  return { row, change, details: new DebeziumDetails(message, change, row, unavailable, ownFillers) };
 }
 
 function mayLogOnlyKey({ source, added }: DebeziumMessage): boolean {
   if (source.connector !== undefined) return /postgres|yugabyte/.test(String(source.connector));
   return source.lsn !== undefined || (added !== undefined && source.file === undefined);
-}
-
-function timeOf({ source, seenMs }: DebeziumMessage): string | undefined {
-  const { ts_us, ts_ms } = source;
-  // Whole milliseconds are much quicker to print, and are all that most sources have.
-  const isFiner = typeof ts_ms !== 'number' || ts_us !== ts_ms * 1000;
-  return (isFiner ? isoFromEpoch(ts_us, 'us') : undefined) ?? isoFromEpoch(ts_ms ?? seenMs, 'ms');
-}
-
-/** A number is found by its value, because `map` and `columns` may have moved it to another name. */
-function encodingIn(row: Row, fields: readonly Row[], value: unknown): 'untyped' | 'duration' | undefined {
-  const isSame = (other: unknown) => isNumeric(other) && Number(other) === Number(value);
-  if (fields.length === 0) return Object.values(row).some(isSame) ? 'untyped' : undefined;
-  return fields.some((schema) => isDuration(schema) && isSame(row[String(schema.field)])) ? 'duration' : undefined;
 }

@@ -1,4 +1,4 @@
-import type { Row } from '../../options/types.ts';
+import type { ChangeInfo, Row } from '../../options/types.ts';
 import type { ValueOrigin } from '../../values/debezium-origin.ts';
 
 /** What a change format knows about an item that only the sink needs. Users see `ChangeInfo`. */
@@ -13,6 +13,8 @@ export interface ChangeDetails extends ValueOrigin {
   readonly optional?: readonly string[] | undefined;
   /** Names the source's log entry. A delete and the insert after it that share one are a single change of key. */
   readonly logEntry?: string | undefined;
+  /** Present when the item's `change` lacks its time and position. Gives the change as users see it. */
+  readonly wholeChange?: (() => ChangeInfo) | undefined;
   /** The SQL type that the record's own schema gives a field, for `add-column`. */
   readonly columnType?: ((field: string) => string | undefined) | undefined;
   /** Present when only the table can tell a column from a before image. Gives both, in place of the item's own. */

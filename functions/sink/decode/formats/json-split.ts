@@ -4,7 +4,7 @@ import { checkItemCount } from '../limits.ts';
 import { isLineBreak, lineEnd, lineStart, skipSpace } from '../lines.ts';
 
 /** The text of one item, not yet parsed. */
-export interface Piece {
+interface Piece {
   readonly text: string;
   readonly inArray: boolean;
 }

@@ -6,16 +6,16 @@ import { isRow } from '../fields.ts';
 import { FlatItem } from '../flat-item.ts';
 import type { Item } from '../item.ts';
 import { badItem, type Items, itemsOf, type TextFormat, valueItem } from '../items.ts';
-import { type Piece, splitJson } from './json-split.ts';
+import { splitJson } from './json-split.ts';
 
 /** The `json` format. Its items mostly have the same fields, which a FlatReader learns and then reads faster. */
 export function jsonFormat(): TextFormat {
   const flat = new FlatReader();
-  const read = (piece: Piece): Item => {
-    const values = flat.read(piece.text);
-    if (values) return new FlatItem(flat.fields, values, piece.text);
-    const item = readPiece(piece);
-    if (item.kind === 'value' && isRow(item.value)) flat.missed(piece.text, item.value);
+  const read = (text: string, inArray: boolean): Item => {
+    const values = flat.read(text);
+    if (values) return new FlatItem(flat.fields, values, text);
+    const item = readPiece(text, inArray);
+    if (item.kind === 'value' && isRow(item.value)) flat.missed(text, item.value);
     return item;
   };
   return (text) => decodeJson(text, read);
@@ -25,13 +25,17 @@ export function jsonFormat(): TextFormat {
 export function decodeJson(text: string, read = readPiece): Items {
   // Most records are one object. A failed parse is slow, so JSON lines and C strings do not try this.
   if (text.charCodeAt(0) === OPEN_OBJECT && !text.includes('\n{') && text.charCodeAt(text.length - 1) !== 0) {
-    const item = read({ text, inArray: false });
+    const item = read(text, false);
     if (item.kind === 'value') return [item];
   }
-  return itemsOf(splitJson(text), read);
+  return readPieces(text, read);
 }
 
-function readPiece({ text, inArray }: Piece): Item {
+function readPieces(all: string, read: typeof readPiece): Items {
+  return itemsOf(splitJson(all), ({ text, inArray }) => read(text, inArray));
+}
+
+function readPiece(text: string, inArray: boolean): Item {
   try {
     const value = parseExact(text);
     return valueItem(value, inArray && !isRow(value) ? `[${text}]` : text);
