@@ -14,7 +14,7 @@ export interface PlannedCell extends Place {
 
 const SHARDS = 8;
 const ROUNDS = {
-  targeted: { min: 9, max: 45, seconds: 14 },
+  targeted: { min: 21, max: 75, seconds: 18 },
   other: { min: 5, max: 21, seconds: 3 },
 } satisfies Record<string, Rounds>;
 

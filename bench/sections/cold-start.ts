@@ -6,7 +6,7 @@ import type { Verdict } from '../results.ts';
 import { quartiles, verdict } from '../targets.ts';
 import { jsonUsers } from '../workloads/narrow.ts';
 
-const ROUNDS = 15;
+const ROUNDS = 75;
 
 /** A new process each time: from the start of loading the bundle to the end of a first batch of 100. */
 export function measureColdStart(stage: Stage, flags: Flags): Promise<Verdict[]> {

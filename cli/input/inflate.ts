@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { pipeline, Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { constants, createUnzip, inflateSync } from 'node:zlib';
-import { compressionOf, inflateZstd, RecordLimitError } from '../../functions/sink/entries/decoding.ts';
+import { compressionOf, ensureZstd, inflateZstd, RecordLimitError } from '../../functions/sink/entries/decoding.ts';
 import { peekBytes } from './peek.ts';
 
 /** The sink's zstd decoder, which checks sizes and checksums on every Node version, holds its result in memory. */
@@ -36,6 +36,7 @@ function inflatesAsZlib(start: Buffer): boolean {
 }
 
 function* unzstd(data: Buffer): Iterable<Buffer> {
+  ensureZstd();
   let result: ReturnType<typeof inflateZstd>;
   try {
     result = inflateZstd(data, MAX_ZSTD_BYTES);

@@ -9,7 +9,8 @@ const MAX_LIFETIME_MS = 20 * 3_600_000;
 
 interface Kept {
   readonly session: Session;
-  readonly thread: ServerThread | undefined;
+  /** Only a timeout needs it, so the function works on while the server looks it up. */
+  readonly thread: Promise<ServerThread | undefined>;
   readonly openedAt: number;
   usedAt: number;
 }
@@ -71,7 +72,7 @@ export class Pool {
 
   async #open(deadline: Deadline): Promise<Kept> {
     const session = await Session.open(this.#target, deadline);
-    return { session, thread: await findOnServer(session), openedAt: Date.now(), usedAt: 0 };
+    return { session, thread: findOnServer(session), openedAt: Date.now(), usedAt: 0 };
   }
 
   #waitForTurn(deadline: Deadline): Promise<void> {
@@ -102,7 +103,8 @@ export class Pool {
 
   async #takeBack(kept: Kept): Promise<void> {
     await kept.session.rollback();
-    if (kept.session.timedOut && kept.thread) await kill(this.#target, kept.thread);
+    const thread = kept.session.timedOut ? await kept.thread : undefined;
+    if (thread) await kill(this.#target, thread);
     kept.session.deadline = undefined;
     kept.usedAt = Date.now();
     if (this.#closed) await kept.session.close();

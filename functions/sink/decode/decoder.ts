@@ -12,6 +12,7 @@ import type { RecordDecoder } from './item.ts';
 import type { TextFormat } from './items.ts';
 import { type DecoderOptions, textDecoder, unwrapping } from './record-decoder.ts';
 import { gzipOrKpl } from './wrappers/unwrap.ts';
+import { ensureZstd } from './wrappers/zstd-fallback.ts';
 
 const TEXT_FORMATS: Record<Exclude<FormatName, 'glue'>, (options: DecoderOptions) => TextFormat> = {
   json: jsonFormat,
@@ -24,6 +25,7 @@ const TEXT_FORMATS: Record<Exclude<FormatName, 'glue'>, (options: DecoderOptions
 /** The decoder that a sink's options ask for. */
 export function createDecoder(options: DecoderOptions): RecordDecoder {
   const { format = 'json' } = options;
+  ensureZstd();
   if (typeof format === 'function') return unwrapping(customFormat(format), gzipOrKpl);
   return format === 'glue' ? glueDecoder() : textDecoder(TEXT_FORMATS[format](options), options);
 }

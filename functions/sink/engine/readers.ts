@@ -3,6 +3,7 @@ import type { StatementSender } from '../database/statement-sender.ts';
 import { jsonFormat } from '../decode/formats/json.ts';
 import type { RecordDecoder } from '../decode/item.ts';
 import { textDecoder } from '../decode/record-decoder.ts';
+import { hasZstd } from '../decode/wrappers/zstd.ts';
 import type { LookupView } from '../lookups/lookup-set.ts';
 import type { SinkOptions } from '../options/types.ts';
 
@@ -15,7 +16,7 @@ export interface Readers {
 /** A sink of JSON with no lookups does not import the other formats or the lookups, which would slow its cold start. */
 export async function loadReaders(options: SinkOptions<unknown>): Promise<Readers> {
   const { format = 'json', lookups } = options;
-  if (format !== 'json' || lookups) return (await import('./all-readers.ts')).allReaders(options);
+  if (format !== 'json' || lookups || !hasZstd()) return (await import('./all-readers.ts')).allReaders(options);
   return {
     decode: textDecoder(jsonFormat(), options),
     openLookups: async () => ({ results: {}, prefetch: undefined }),

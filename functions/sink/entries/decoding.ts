@@ -10,5 +10,6 @@ export { bytesOf, type Item } from '../decode/item.ts';
 export { MAX_INFLATED_BYTES, RecordLimitError } from '../decode/limits.ts';
 export { compressionOf } from '../decode/wrappers/inflater.ts';
 export { inflateZstd } from '../decode/wrappers/zstd.ts';
+export { ensureZstd } from '../decode/wrappers/zstd-fallback.ts';
 export { parseExact } from '../json/parse.ts';
 export { stringifyExact } from '../json/stringify.ts';

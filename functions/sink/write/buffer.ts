@@ -11,7 +11,7 @@ export const MAX_BYTES = 4_000_000;
 const MAX_ROWS = 5000;
 const MAX_STATEMENTS = { joined: 1000, separate: 200 };
 /** Below this, sending now and the rest later costs a round trip more than the overlap gains. */
-const MIN_TO_SEND_EARLY = { characters: 64_000, rows: 256, mergedRows: 600, statements: 200 };
+const MIN_TO_SEND_EARLY = { characters: 64_000, rows: 256, rowsUnmerged: 600, statements: 200 };
 /** The share of changes that must have merged for the server to be kept waiting: in a small buffer, and in a large one. */
 const MERGING_WORTH_WAITING_FOR = { small: 0.1, large: 0.5 };
 const LARGE_CHARACTERS = 128_000;
@@ -97,8 +97,8 @@ export class WriteBuffer {
     const { sorts, statementBytes } = this.#settings;
     if (sorts || changes < MIN_TO_SEND_EARLY.rows) return false;
     if (merged > changes * MERGING_WORTH_WAITING_FOR[characters > LARGE_CHARACTERS ? 'large' : 'small']) {
-      // An early send writes some keys that will come again. That pays only while the server would have long to wait.
-      return this.plan.rowsUnmerged >= MIN_TO_SEND_EARLY.mergedRows && itemsLeft > changes / 2;
+      // Some keys will come again. So it pays only once the popular ones can stay behind, and well before the end.
+      return !this.entries && this.plan.rowsUnmerged >= MIN_TO_SEND_EARLY.rowsUnmerged && itemsLeft > changes / 2;
     }
     return (
       characters >= Math.min(MIN_TO_SEND_EARLY.characters, 4 * statementBytes) ||

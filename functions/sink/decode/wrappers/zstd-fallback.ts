@@ -2,17 +2,21 @@ import type { Context } from 'node:vm';
 import { Decompress } from 'fzstd';
 import { inflatesTooFar, RecordLimitError } from '../limits.ts';
 import { xxhash64 } from './xxhash.ts';
+import { setZstdFallback } from './zstd.ts';
 import type { Frame } from './zstd-frame.ts';
 
 const TIME_LIMIT_MS = 5000;
 
 let context: Context | undefined;
 
+/** Makes zstd work on any Node. It is apart from `zstd.ts`, so that a cold start on Lambda need not load fzstd. */
+export const ensureZstd = () => setZstdFallback(inflateFrameInJs);
+
 /**
  * Inflates a frame where Node has no zstd of its own. fzstd allocates whatever window a frame asks for and ignores
  * checksums, so it gets the blocks under a new header with no larger a window than they can use, and is checked here.
  */
-export function inflateFrameInJs(frame: Frame, maxBytes: number): Buffer {
+function inflateFrameInJs(frame: Frame, maxBytes: number): Buffer {
   const window = Math.min(frame.windowSize, frame.contentSize ?? frame.maxSize, frame.maxSize, maxBytes);
   const exponent = Math.max(0, Math.ceil(Math.log2(window)) - 10);
   const header = Buffer.from([0x28, 0xb5, 0x2f, 0xfd, 0, exponent << 3]);

@@ -1,7 +1,6 @@
 import { zlib } from '../../base/builtins.ts';
 import { inflatesTooFar } from '../limits.ts';
 import type { Inflated } from './gzip.ts';
-import { inflateFrameInJs } from './zstd-fallback.ts';
 import { type Frame, isFrameAt, readFrame, skipMetadata } from './zstd-frame.ts';
 
 /** Each further frame counts as at least this many inflated bytes, which bounds the time that empty frames take. */
@@ -11,6 +10,18 @@ const MIN_FRAME_COST = 1024;
 const { zstdDecompressSync } = zlib as {
   zstdDecompressSync?: (data: Buffer, options: { maxOutputLength: number }) => Buffer;
 };
+
+type FrameInflater = (frame: Frame, maxOutputLength: number) => Buffer;
+
+let inflateWhole: FrameInflater | undefined =
+  zstdDecompressSync && ((frame, maxOutputLength) => zstdDecompressSync(frame.bytes, { maxOutputLength }));
+
+/** Whether zstd can be inflated. Where it cannot, `ensureZstd` must be called before anything is decoded. */
+export const hasZstd = () => inflateWhole !== undefined;
+
+export function setZstdFallback(inflate: FrameInflater): void {
+  inflateWhole ??= inflate;
+}
 
 export function isZstd(data: Buffer): boolean {
   return isFrameAt(data, skipMetadata(data, 0));
@@ -38,7 +49,7 @@ export function inflateZstd(data: Buffer, maxBytes: number): Inflated {
 
 function inflateFrame(frame: Frame, maxOutputLength: number): Buffer {
   if ((frame.contentSize ?? 0) >= maxOutputLength) throw inflatesTooFar();
-  const output = zstdDecompressSync?.(frame.bytes, { maxOutputLength }) ?? inflateFrameInJs(frame, maxOutputLength);
+  const output = (inflateWhole as FrameInflater)(frame, maxOutputLength);
   if (output.length !== (frame.contentSize ?? output.length)) throw new Error('its size is not the one that it states');
   return output;
 }
