@@ -8,7 +8,7 @@ type Runtime = { awslambda?: { InvokeStore?: { getXRayTraceId(): string | undefi
 
 /**
  * Prints log lines and CloudWatch's embedded metrics as Powertools for AWS Lambda does, and obeys its main variables.
- * Powertools itself took a twentieth of a cold start, and a fifth of a small batch's processor time.
+ * Powertools itself took about 5% of a cold start, and its log line 8% of a small batch's processor time.
  */
 export class Printer {
   readonly #sink: string;
