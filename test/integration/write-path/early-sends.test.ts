@@ -68,18 +68,27 @@ test('a popular key that the server refuses makes dead letters of only the items
 
 describe('a table that was checked after its first part', () => {
   test.each([
-    ['a clean batch commits with its last rows', [], true, 1],
-    ['a dead letter is kept before the commit', [{ word: 'bad', n: 'x' }], false, 1],
-    ['a row that an update did not find stops the commit', [{ word: 'new', last: 1 }], false, 2],
-  ])('is read once in each attempt, and %s', async (_, more, sharesPacket, attempts) => {
+    ['a clean batch commits with its last rows', [], true],
+    ['a dead letter is kept before the commit', [{ word: 'bad', n: 'x' }], false],
+  ])('is not read again, and %s', async (_, more, sharesPacket) => {
     await t.db.run(WORDS('t'));
     const { send, trace } = await t.relayed(COUNTS);
     await send(['']);
     const items = skewed(8000);
     const requests = await trace([...items, ...more]);
-    expect(statementsIn(requests).filter((sql) => sql.startsWith('SHOW CREATE'))).toHaveLength(attempts);
+    expect(statementsIn(requests).filter((sql) => sql.startsWith('SHOW CREATE'))).toHaveLength(1);
     expect(writesTo('t', requests.slice(-1)).length > 0).toBe(sharesPacket);
     expect([await stored(), (await t.reasons()).length]).toEqual([oneAtATime(items), more.length]);
+  });
+
+  test('is not committed with a last row that an update may not find', async () => {
+    await t.db.run(WORDS('t'));
+    const { send, trace } = await t.relayed(COUNTS);
+    await send(['']);
+    const items = skewed(8000);
+    const requests = await trace([...items, { word: 'new', last: 1 }]);
+    expect(statementsIn(requests).filter((sql) => sql.startsWith('COMMIT'))).toHaveLength(1);
+    expect([await stored(), (await t.reasons()).length]).toEqual([oneAtATime(items), 1]);
   });
 
   test('restarts the batch if it had got a trigger, which then sees every item', async () => {
