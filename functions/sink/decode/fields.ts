@@ -7,7 +7,7 @@ import type { Row } from '../options/types.ts';
  */
 export function isRow(value: unknown): value is Row {
   if (typeof value !== 'object' || value === null) return false;
-  if (Object.getPrototypeOf(value) === Object.prototype) return true;
+  if (value.constructor === Object) return true;
   return Object.prototype.toString.call(value) === '[object Object]' && !(value instanceof ExactNumber);
 }
 

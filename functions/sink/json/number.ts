@@ -8,9 +8,9 @@ const MAX_BIGINT_DIGITS = 1000;
 /** The value of a JSON number: a plain number where that prints the same digits again. */
 export function exactValue(text: string): number | bigint | ExactNumber {
   const number = Number(text);
-  if (Math.abs(number) > Number.MAX_SAFE_INTEGER) {
-    return text.length <= MAX_BIGINT_DIGITS && INTEGER.test(text) ? BigInt(text) : new ExactNumber(text);
-  }
+  const isInteger = text.length <= MAX_BIGINT_DIGITS && INTEGER.test(text);
+  if (Math.abs(number) > Number.MAX_SAFE_INTEGER) return isInteger ? BigInt(text) : new ExactNumber(text);
+  if (isInteger) return number;
   const printed = String(number);
   return printed === text || normalForm(printed) === normalForm(text) ? number : new ExactNumber(text);
 }

@@ -1,13 +1,17 @@
-import { MAX_DEPTH, MAX_VALUES } from './limits.ts';
+import { checkLimits, MAX_VALUES } from './limits.ts';
 import { exactValue } from './number.ts';
-import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, closingQuote, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from './scan.ts';
+import { closingQuote, QUOTE } from './scan.ts';
 
-/** A double holds any 15 digits, so only a longer number or one with an exponent needs a closer look. */
-const LONG_NUMBER = /(?:^|[:,[])[ \t\r\n]*-?\d(?:[\d.]{15}|[\d.]*[eE])/;
-/** Quicker tests that rule most texts out. Written out, the run lets the engine skip ahead, which `{16}` does not. */
+// A double holds any 15 digits, so only a longer number or one with an exponent needs a closer look.
+/** Written out, the run lets the engine skip ahead, which `{16}` does not. */
 const DIGIT_RUN = new RegExp('[\\d.]'.repeat(16));
 const EXPONENT = /\d[eE][\d+-]/;
-const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
+/**
+ * Goes past short numbers and strings without an escape, and so ends at a quote, a number or the end of the text. The count
+ * bounds the engine's stack.
+ */
+const PLAIN_RUN = /[^"\d-]*(?:(?:"[^"\\]*"|-?\d[\d.]{0,14}(?![\d.eE+-]))[^"\d-]*){0,1000}/y;
+const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?![\d.eE+-])/y;
 const FIRST_STAND_IN = 2 ** 53;
 
 /**
@@ -15,9 +19,10 @@ const FIRST_STAND_IN = 2 ** 53;
  * Throws a SyntaxError for what is not JSON, and a RangeError past the limits on depth and size.
  */
 export function parseExact(text: string): unknown {
-  if (isWithinLimits(text) && !mayLoseDigits(text)) return JSON.parse(text);
-  const marking = new Marking(text);
-  const marked = marking.mark();
+  checkLimits(text);
+  if (!DIGIT_RUN.test(text) && !EXPONENT.test(text)) return JSON.parse(text);
+  const exact: unknown[] = [];
+  const marked = withStandIns(text, exact);
   if (marked === undefined) return JSON.parse(text);
   let value: unknown;
   try {
@@ -27,83 +32,38 @@ export function parseExact(text: string): unknown {
     JSON.parse(text);
     throw error;
   }
-  return restoreNumbers(value, marking.exact);
+  return restoreNumbers(value, exact);
 }
 
-function mayLoseDigits(text: string): boolean {
-  return (DIGIT_RUN.test(text) || EXPONENT.test(text)) && LONG_NUMBER.test(text);
-}
-
-function isWithinLimits(text: string): boolean {
-  if (text.length <= 2 * MAX_DEPTH) return true;
-  return text.length <= MAX_VALUES && countUpToDepth(text, '{') + countUpToDepth(text, '[') <= MAX_DEPTH;
-}
-
-function countUpToDepth(text: string, bracket: string): number {
-  let count = 0;
-  for (let at = text.indexOf(bracket); at >= 0 && count <= MAX_DEPTH; at = text.indexOf(bracket, at + 1)) count++;
-  return count;
-}
-
-/** The text with stand-ins, each an unsafe integer that tells its number's place in `exact`. */
-class Marking {
-  readonly exact: unknown[] = [];
-  readonly #text: string;
-  #marked = '';
-  #copied = 0;
-  #depth = 0;
-  #values = 0;
-
-  constructor(text: string) {
-    this.#text = text;
-  }
-
-  /**
-   * Checks the limits, and swaps each inexact number for a stand-in. No other number is an unsafe integer by then, so
-   * the native parser can do the rest. Undefined if nothing is to be swapped, or the text is not JSON.
-   */
-  mark(): string | undefined {
-    const text = this.#text;
-    for (let at = 0; at < text.length; at++) {
-      const code = text.charCodeAt(at);
-      if (code === QUOTE) at = closingQuote(text, at);
-      else if (code === CLOSE_OBJECT || code === CLOSE_ARRAY) this.#depth--;
-      else if (code === COMMA || code === OPEN_OBJECT || code === OPEN_ARRAY) this.#count(code !== COMMA);
-      else if (isNumberPart(code) && code <= 0x39) {
-        at = this.#number(at) - 1;
-        // The native parser will say what is wrong, and stop no later than here.
-        if (at < 0) return undefined;
-      }
+/**
+ * Moves each inexact number to `exact`, and puts in its place an unsafe integer that tells where it went. No other number is
+ * an unsafe integer by then, so the native parser can do the rest. Undefined if nothing is to be moved, or the text is not JSON.
+ */
+function withStandIns(text: string, exact: unknown[]): string | undefined {
+  let marked = '';
+  let copied = 0;
+  for (let at = endOf(PLAIN_RUN, text, 0), end = 0; at < text.length; at = endOf(PLAIN_RUN, text, end)) {
+    if (text.charCodeAt(at) === QUOTE) {
+      end = Math.min(closingQuote(text, at) + 1, text.length);
+      continue;
     }
-    return this.exact.length === 0 ? undefined : this.#marked + text.slice(this.#copied);
+    end = endOf(NUMBER, text, at);
+    // The native parser will say what is wrong.
+    if (end === 0 || exact.length > MAX_VALUES) return undefined;
+    const value = exactValue(text.slice(at, end));
+    if (typeof value === 'number') continue;
+    marked += text.slice(copied, at) + (FIRST_STAND_IN + 2 * exact.length);
+    exact.push(value);
+    copied = end;
   }
-
-  #count(opens: boolean): void {
-    if (opens && ++this.#depth > MAX_DEPTH) throw new RangeError(`JSON nests deeper than ${MAX_DEPTH} levels`);
-    if (++this.#values > MAX_VALUES) throw new RangeError(`JSON holds more than ${MAX_VALUES} values`);
-  }
-
-  /** Returns where the number ends, or 0 if it is no number of JSON. */
-  #number(start: number): number {
-    const text = this.#text;
-    let end = start + 1;
-    let exponent = false;
-    for (; isNumberPart(text.charCodeAt(end)); end++) exponent ||= text.charCodeAt(end) > 0x39;
-    if (!exponent && end - start <= 15) return end;
-    NUMBER.lastIndex = start;
-    if (!NUMBER.test(text) || NUMBER.lastIndex !== end || this.exact.length > this.#values) return 0;
-    const value = exactValue(text.slice(start, end));
-    if (typeof value !== 'number') {
-      this.#marked += text.slice(this.#copied, start) + (FIRST_STAND_IN + 2 * this.exact.length);
-      this.exact.push(value);
-      this.#copied = end;
-    }
-    return end;
-  }
+  return exact.length === 0 ? undefined : marked + text.slice(copied);
 }
 
-function isNumberPart(code: number): boolean {
-  return (code >= 0x30 && code <= 0x39) || code === 0x2e || code === 0x2d || code === 0x2b || (code | 0x20) === 0x65;
+/** Where a sticky pattern's match at `start` ends, or 0 if it does not match. */
+function endOf(pattern: RegExp, text: string, start: number): number {
+  pattern.lastIndex = start;
+  pattern.test(text);
+  return pattern.lastIndex;
 }
 
 function restoreNumbers(value: unknown, exact: readonly unknown[]): unknown {
@@ -112,7 +72,10 @@ function restoreNumbers(value: unknown, exact: readonly unknown[]): unknown {
     for (let index = 0; index < value.length; index++) value[index] = restoreNumbers(value[index], exact);
   } else if (typeof value === 'object' && value !== null) {
     const fields = value as Record<string, unknown>;
-    for (const name of Object.keys(fields)) fields[name] = restoreNumbers(fields[name], exact);
+    for (const name in fields) {
+      const restored = restoreNumbers(fields[name], exact);
+      if (restored !== fields[name]) fields[name] = restored;
+    }
   }
   return value;
 }

@@ -39,6 +39,18 @@ describe('parseExact', () => {
     expect(parseExact(digits).text === digits).toBe(true);
   });
 
+  test('a long number is found after thousands of short values, and after strings with escapes', () => {
+    const before = Array.from({ length: 5000 }, (_, at) => [at, 'a', '"12345678901234567890\\'][at % 3]);
+    for (const short of [before, before.filter((_, at) => at % 3 < 2)]) {
+      expect(parseExact(`[${JSON.stringify(short)},12345678901234567890]`)).toEqual([short, 12345678901234567890n]);
+    }
+  });
+
+  test.each(['1-12345678901234567890', '012345678901234567890', '1e400e1', '12345678901234567890.'])(
+    '%s does not become a number',
+    (text) => expect(() => parseExact(`[1e400,${text}]`)).toThrow(/JSON/),
+  );
+
   test('duplicate keys and __proto__ are read as JSON.parse reads them', () => {
     const value = parseExact('{"a":90071992547409931,"a":90071992547409932,"__proto__":{"b":90071992547409933}}');
     expect(Object.entries(value)).toEqual([

@@ -2,7 +2,7 @@ import { show } from '../../base/errors.ts';
 import type { ChangeInfo, Row } from '../../options/types.ts';
 import { BadValue } from '../../values/codec.ts';
 import { isRow } from '../fields.ts';
-import { decodeJson } from '../formats/json.ts';
+import { decodeJson, readPiece } from '../formats/json.ts';
 import type { Item } from '../item.ts';
 import { badItem, mapItems, SKIPPED, type TextFormat } from '../items.ts';
 import type { ChangeDetails } from './details.ts';
@@ -20,7 +20,8 @@ export interface RowChange {
 export type ChangeReader = (message: unknown) => RowChange | undefined;
 
 /** Makes a format of a reader. Change messages are JSON, so a payload may hold several in any of that format's layouts. */
-export function changeFormat(name: string, read: ChangeReader): TextFormat {
+export function changeFormat(name: string, read: ChangeReader, parse?: (text: string) => unknown): TextFormat {
+  const readMessage = (text: string, inArray: boolean) => readPiece(text, inArray, parse);
   function readItem(item: Item): Item {
     if (item.kind !== 'value') return item;
     try {
@@ -32,7 +33,7 @@ export function changeFormat(name: string, read: ChangeReader): TextFormat {
       throw error;
     }
   }
-  return (text) => mapItems(decodeJson(text), readItem);
+  return (text) => mapItems(decodeJson(text, readMessage), readItem);
 }
 
 export function requireRow(value: unknown, format: string, field: string): Row {

@@ -8,10 +8,12 @@ import type { Item } from '../item.ts';
 import { badItem, type Items, itemsOf, type TextFormat, valueItem } from '../items.ts';
 import { splitJson } from './json-split.ts';
 
+type PieceReader = (text: string, inArray: boolean) => Item;
+
 /** The `json` format. Its items mostly have the same fields, which a FlatReader learns and then reads faster. */
 export function jsonFormat(): TextFormat {
   const flat = new FlatReader();
-  const read = (text: string, inArray: boolean): Item => {
+  const read: PieceReader = (text, inArray) => {
     const values = flat.read(text);
     if (values) return new FlatItem(flat.fields, values, text);
     const item = readPiece(text, inArray);
@@ -22,7 +24,7 @@ export function jsonFormat(): TextFormat {
 }
 
 /** The items of one value, an array's elements, or values that follow one another. */
-export function decodeJson(text: string, read = readPiece): Items {
+export function decodeJson(text: string, read: PieceReader = readPiece): Items {
   // Most records are one object. A failed parse is slow, so JSON lines and C strings do not try this.
   if (text.charCodeAt(0) === OPEN_OBJECT && !text.includes('\n{') && text.charCodeAt(text.length - 1) !== 0) {
     const item = read(text, false);
@@ -31,13 +33,14 @@ export function decodeJson(text: string, read = readPiece): Items {
   return readPieces(text, read);
 }
 
-function readPieces(all: string, read: typeof readPiece): Items {
+function readPieces(all: string, read: PieceReader): Items {
   return itemsOf(splitJson(all), ({ text, inArray }) => read(text, inArray));
 }
 
-function readPiece(text: string, inArray: boolean): Item {
+/** One JSON value as an item. */
+export function readPiece(text: string, inArray: boolean, parse = parseExact): Item {
   try {
-    const value = parseExact(text);
+    const value = parse(text);
     return valueItem(value, inArray && !isRow(value) ? `[${text}]` : text);
   } catch (error) {
     // The parser's excerpt can end within a surrogate pair.
