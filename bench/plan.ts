@@ -22,7 +22,8 @@ const COMPARED_WITH_RELEASE: readonly WorkloadName[] = ['json', 'upsert', 'debez
 /** Those that show how else a function might write, and what the server could take. */
 const YARDSTICKS: readonly ContenderName[] = ['per-record', 'per-batch', 'powertools', 'rendered', 'load-data'];
 
-const batchesOf = (workload: WorkloadName) => (workload === 'update' ? [1000] : [10_000, 1000, 100]);
+const ONE_BATCH: readonly WorkloadName[] = ['update', 'debezium-schema'];
+const batchesOf = (workload: WorkloadName) => (ONE_BATCH.includes(workload) ? [1000] : [10_000, 1000, 100]);
 
 /** The cells that the manual shows: each workload at its largest batch, and the simplest at every size. */
 export const isHeadline = ({ workload, batch }: Place): boolean =>

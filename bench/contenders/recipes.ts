@@ -88,10 +88,20 @@ function visit(text: string): Cell[] {
 
 const shop = new Map(SHOP.map((table) => [table.name, statements(table, 'upsert')]));
 
-function shopChange(text: string): Change {
-  const { op, before, after, source } = JSON.parse(text);
+interface Envelope {
+  readonly op: string;
+  readonly before: { id: number };
+  readonly after: Record<string, Cell>;
+  readonly source: { table: string };
+}
+
+function shopChange({ op, before, after, source }: Envelope): Change {
   const sql = shop.get(source.table) as Statements;
   return { sql, values: op === 'd' ? [before.id] : Object.values(after), deletes: op === 'd' };
+}
+
+function changeStream(parse: (text: string) => Envelope): Recipe {
+  return { format: 'debezium', mode: 'upsert', targets: [...shop.values()], read: (text) => shopChange(parse(text)) };
 }
 
 export const RECIPES = {
@@ -100,7 +110,8 @@ export const RECIPES = {
   wide: oneTable('json', 'insert', VISITS, visit),
   upsert: oneTable('json', 'upsert', USERS, jsonUser),
   counter: oneTable('json', 'increment', WORDS, word),
-  debezium: { format: 'debezium', mode: 'upsert', targets: [...shop.values()], read: shopChange } as Recipe,
+  debezium: changeStream(JSON.parse),
+  'debezium-schema': changeStream((text) => JSON.parse(text).payload),
   update: oneTable('json', 'update', USERS, updatedUser),
   'bad-sink': oneTable('json', 'insert', USERS, checkedUser),
   'bad-server': oneTable('json', 'insert', CHECKED_USERS, jsonUser),

@@ -159,6 +159,7 @@ public final class SparkJob {
     }
     JsonNode message = JSON.readTree(payload);
     if (format.equals("json")) return put(onlyTarget, message);
+    if (message.has("payload")) message = message.get("payload");
     Target target = TARGETS.get(message.get("source").get("table").asText());
     if (!message.get("op").asText().equals("d")) return put(target, message.get("after"));
     return new Change(target, target.deleteOne(), new Object[] {message.get("before").get("id").longValue()});

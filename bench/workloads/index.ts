@@ -1,5 +1,6 @@
 import type { WorkloadName } from '../contenders/recipes.ts';
 import { shopChanges } from './changes.ts';
+import { shopChangesWithSchema } from './connect.ts';
 import type { Item } from './item.ts';
 import {
   csvUsers,
@@ -29,6 +30,7 @@ export const WORKLOADS: Readonly<Record<WorkloadName, Workload>> = {
   upsert: { title: 'Upserts, skewed keys', items: skewedUsers, stored: storedUsers },
   counter: { title: 'Counters, skewed keys', items: skewedWords, stored: storedWords },
   debezium: { title: 'Debezium, three tables', items: shopChanges },
+  'debezium-schema': { title: 'Debezium, with schemas', items: shopChangesWithSchema },
   update: { title: 'Updates', items: updatedUsers, stored: storedUsers },
   'bad-sink': {
     title: '1% bad, seen by the sink',
