@@ -29,6 +29,8 @@ test('follows keys through generated columns, and foreign keys from both ends', 
     `CREATE TABLE t (id INT PRIMARY KEY, \`a\`\`\nb\` INT, c INT, hits INT, up INT, code INT, shown INT AS (hits + 1) STORED,
       half INT AS (\`a\`\`\nb\` + LENGTH('\`hits\`')) STORED, sum INT AS (half + C) STORED,
       UNIQUE KEY by_sum (sum), KEY (code), FOREIGN KEY (up) REFERENCES parent (id))`,
+    // Without this, MySQL 8.4 refuses a foreign key to a key that is not unique. Other servers see a comment.
+    '/*!80400 SET SESSION restrict_fk_on_non_standard_key = OFF */',
     'CREATE TABLE child (code INT, FOREIGN KEY (code) REFERENCES t (code))',
   );
   const table = await read();
