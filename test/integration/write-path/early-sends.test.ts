@@ -1,9 +1,22 @@
 // A large batch is sent in parts while it is encoded. Its tables must still end as if each item were applied alone.
+import { jest } from '@jest/globals';
 import fc from 'fast-check';
 import { deleteRow } from '../../../functions/sink/index.ts';
+import { Writer } from '../../../functions/sink/write/writer.ts';
 import { useRelayedSinks } from './support.ts';
 
 const t = useRelayedSinks();
+
+// A part is sent only to a server that has nothing to do, so a busy machine might get each batch in one piece.
+// Here the encoding waits for the server's answers, and a batch has the same parts on every machine.
+beforeEach(() => {
+  const { proceed } = Writer.prototype;
+  jest.spyOn(Writer.prototype, 'proceed').mockImplementation(async function (itemsLeft) {
+    await this.idle();
+    return proceed.call(this, itemsLeft);
+  });
+});
+afterEach(() => jest.restoreAllMocks());
 
 const WORDS = (name) =>
   `CREATE TABLE ${name} (word VARCHAR(20) COLLATE utf8mb4_general_ci PRIMARY KEY, n BIGINT NOT NULL, last INT)`;
