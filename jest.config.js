@@ -4,6 +4,7 @@ const project = (name, settings = {}) => ({
   // These tests belong to a sample project, whose own jest runs them.
   testPathIgnorePatterns: ['/node_modules/', '<rootDir>/test/package/cdk-app/'],
   modulePathIgnorePatterns: ['<rootDir>/(dist|cdk.out|.cache)/'],
+  testEnvironment: '<rootDir>/test/support/environment.js',
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023' } }] },
   ...settings,

@@ -1,5 +1,6 @@
 // The integration suite on a server whose defaults would corrupt data, if the sink relied on any of them.
 import { startServer } from '../../cli/local/database/index.ts';
+import { SHARED_SERVER } from '../support/shared-server.ts';
 import { askServer, runJest, suite } from './suite.ts';
 
 const DEFAULTS = [
@@ -33,7 +34,7 @@ const MARIADB_GLOBALS = {
 };
 
 await suite(async () => {
-  const server = await startServer({ args: [...DEFAULTS, '--max-connections=500'] });
+  const server = await startServer({ args: [...DEFAULTS, ...SHARED_SERVER] });
   try {
     const { version } = await askServer(server.url, 'SELECT @@version AS version');
     const globals = { ...GLOBALS, ...(version.includes('MariaDB') ? MARIADB_GLOBALS : {}) };

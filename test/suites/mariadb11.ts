@@ -1,11 +1,12 @@
 // The integration suite on a real MariaDB 11.4.
 import { startServer } from '../../cli/local/database/index.ts';
 import { mariadb11 } from '../support/mariadb11.ts';
+import { SHARED_SERVER } from '../support/shared-server.ts';
 import { askServer, runJest, suite } from './suite.ts';
 
 await suite(async () => {
   const binary = process.env.SINK_TEST_MYSQLD || (await mariadb11());
-  const server = await startServer({ binary, args: ['--max-connections=500'] });
+  const server = await startServer({ binary, args: SHARED_SERVER });
   try {
     const { version } = await askServer(server.url, 'SELECT VERSION() AS version');
     if (!/^11\..*MariaDB/.test(version)) {

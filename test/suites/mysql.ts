@@ -1,7 +1,8 @@
-// The integration and fault suites on a real MySQL 8.
+// The integration and fault suites as a sink is deployed: on a real MySQL 8, and on Node 24.
 import { startServer } from '../../cli/local/database/index.ts';
 import { mysql8 } from '../support/mysql8.ts';
-import { askServer, runJest, suite } from './suite.ts';
+import { SHARED_SERVER } from '../support/shared-server.ts';
+import { askServer, runJestOnNode24, suite } from './suite.ts';
 
 const versionOf = async (url) => (await askServer(url, 'SELECT VERSION() AS version')).version;
 
@@ -19,13 +20,12 @@ await suite(async () => {
       if (!given) throw error;
       console.error(`Tests that start a server of their own will use the default one: ${error.message}`);
     }));
-  // Nothing crashes the shared server, so its binary log need not be flushed at each commit.
-  const server = given ?? (await startServer({ binary, args: ['--max-connections=500', '--sync-binlog=0'] }));
+  const server = given ?? (await startServer({ binary, args: SHARED_SERVER }));
   try {
     const version = await versionOf(server.url);
     if (version.includes('MariaDB')) throw new Error(`SINK_TEST_MYSQLD is ${version}. Point it at MySQL, or unset it.`);
     console.error(`Testing on MySQL ${version}`);
-    await runJest(['integration', 'faults'], { DATABASE_URL: server.url, SINK_TEST_MYSQLD: binary });
+    await runJestOnNode24(['integration', 'faults'], { DATABASE_URL: server.url, SINK_TEST_MYSQLD: binary });
   } finally {
     await server.stop();
   }
