@@ -1,11 +1,12 @@
-// During a deployment, and after a rollback, the released function and the new one get records of the same shard.
+// During a deployment, and after a rollback, a released function and the new one get records of the same shard.
 import { scratchDatabase } from '../support/database.ts';
 import { kinesisEvent, kinesisRecord } from '../support/events.ts';
-import { releasedSource } from '../support/released.ts';
-import { deliverInPart, LONG_RECORD_ITEMS, longRecord } from './support/long-record.ts';
+import { LAST_RELEASE, RELEASES, releasedSource } from '../support/released.ts';
+import { deliverInPart, FIRST_LONG_ID, LONG_RECORD_ITEMS, longRecord } from './support/long-record.ts';
 import { compileVersion, ROOT } from './support/version.ts';
 
 const SINK = "{ name: 'shared', table: 't' }";
+const AS_THROUGH_PROXY = `{ ...${SINK}, database: { proxy: true } }`;
 const versions = {};
 let db: Awaited<ReturnType<typeof scratchDatabase>>;
 
@@ -16,7 +17,8 @@ const range = (from, length) => Array.from({ length }, (_, at) => from + at);
 const totals = async () => (await db.read('SELECT COUNT(*), COUNT(DISTINCT id) FROM t'))[0].map(Number);
 
 beforeAll(async () => {
-  [versions.released, versions.new] = await Promise.all([releasedSource().then(compileVersion), compileVersion(ROOT)]);
+  for (const release of RELEASES) versions[release] = await compileVersion(await releasedSource(release));
+  versions.new = await compileVersion(ROOT);
 });
 afterAll(() => Promise.all(Object.values(versions).map((version) => version.remove())));
 
@@ -31,10 +33,12 @@ afterEach(async () => {
 });
 
 test.each([
-  ['directly', SINK],
-  ['as through a proxy', `{ ...${SINK}, database: { proxy: true } }`],
-])('both at once write overlapping and interleaved batches once, the new one %s', async (_, options) => {
-  const functions = [versions.released.start(db.url, SINK), versions.new.start(db.url, options)];
+  ...RELEASES.map((release) => [release, 'directly', SINK, SINK]),
+  // The first release has no such option, and writes in one way only.
+  [RELEASES[0], 'the new one as through a proxy', SINK, AS_THROUGH_PROXY],
+  ...RELEASES.slice(1).map((release) => [release, 'as through a proxy', AS_THROUGH_PROXY, AS_THROUGH_PROXY]),
+])('%s and the new function at once write overlapping batches once, %s', async (release, _, itsOptions, options) => {
+  const functions = [versions[release].start(db.url, itsOptions), versions.new.start(db.url, options)];
   const itemAt = (id) => (id % 997 === 5 ? { id, note: 'too long' } : { id });
   const splits = [
     (all) => [all, all],
@@ -56,10 +60,12 @@ test.each([
   expect(await db.read('SELECT records, dead_letters FROM sink_shards')).toEqual([[`${next}`, `${bad}`]]);
 });
 
-describe.each([
-  ['released', 'new'],
-  ['new', 'released'],
-])('after the %s function, the %s one', (earlier, later) => {
+const bothOrders = (release) => [
+  [release, 'new'],
+  ['new', release],
+];
+
+describe.each(RELEASES.flatMap(bothOrders))('after the %s function, the %s one', (earlier, later) => {
   test('skips its clean batches, small and large, and fills the gaps between them', async () => {
     const [first, second] = [earlier, later].map((name) => versions[name].start(db.url, SINK));
     const written = [range(0, 100), range(200, 100), range(400, 10_000), range(10_500, 10_000)];
@@ -82,5 +88,30 @@ describe.each([
     await db.run('ALTER TABLE t MODIFY note TEXT');
     expect(await versions[later].start(db.url, SINK).ask('replay', { filter: {} })).toMatchObject({ replayed: 1 });
     expect(await db.read('SELECT * FROM t')).toEqual([['1', 'kept for later']]);
+  });
+});
+
+// A receipt counts a record's items and a dead letter keeps one, so both versions must cut a record into the same items.
+describe.each(bothOrders(LAST_RELEASE))('on a change stream, after the %s function, the %s one', (earlier, later) => {
+  const HISTORY = `{ ...${SINK}, format: 'debezium', mode: 'insert', deletes: 'write' }`;
+  const change = (op, row) =>
+    JSON.stringify({ op, before: op === 'c' ? null : row, after: op === 'd' ? null : row, source: { table: 't' } });
+
+  test('finishes a record that it left in part', async () => {
+    const changes = range(FIRST_LONG_ID, LONG_RECORD_ITEMS).map((id, at) => change('cud'[at % 3], { id }));
+    const event = kinesisEvent([changes.join('\n')]);
+    await deliverInPart(versions[earlier], db.url, HISTORY, event);
+    const [begun] = await totals();
+    expect([begun > 0, begun < LONG_RECORD_ITEMS]).toEqual([true, true]);
+    await versions[later].start(db.url, HISTORY).deliver(event);
+    expect(await totals()).toEqual([LONG_RECORD_ITEMS, LONG_RECORD_ITEMS]);
+  });
+
+  test('replays its dead letters', async () => {
+    const changes = [...'cud'].map((op, id) => change(op, { id, note: `kept ${op}` }));
+    await versions[earlier].start(db.url, HISTORY).deliver(kinesisEvent([changes.join('\n')]));
+    await db.run('ALTER TABLE t MODIFY note TEXT');
+    expect(await versions[later].start(db.url, HISTORY).ask('replay', { filter: {} })).toMatchObject({ replayed: 3 });
+    expect(await db.read('SELECT * FROM t ORDER BY id')).toEqual([...'cud'].map((op, id) => [`${id}`, `kept ${op}`]));
   });
 });

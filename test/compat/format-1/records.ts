@@ -1,6 +1,9 @@
-// The records from which ledger.sql was written. The fixture holds their numbers and bytes, so they never change.
+// The records from which the fixtures were written. Those hold their numbers and bytes, so they never change.
 import { createHash } from 'node:crypto';
 import { longRecord } from '../support/long-record.ts';
+
+/** The file that holds the sink's own tables as a release wrote them. */
+export const fixtureOf = (release) => new URL(`ledger-${release}.sql`, import.meta.url);
 
 export const SINK = "{ name: 'orders', table: 't', receiptWindowHours: 1e6 }";
 export const TABLE = 'CREATE TABLE t (id INT NOT NULL, note VARCHAR(4)) CHARACTER SET utf8mb4';

@@ -1,13 +1,13 @@
-// Writes ledger.sql with the released code: node scripts/run.mjs test/compat/format-1/write.ts
-// The committed file stands for what users have stored. It is not to be written again with a later release.
-import { writeFileSync } from 'node:fs';
+// Writes the last release's fixture with its own code: node scripts/run.mjs test/compat/format-1/write.ts
+// A committed fixture stands for what users have stored, so it is never written again.
+import { existsSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startServer } from '../../../cli/local/database/index.ts';
 import { scratchDatabase } from '../../support/database.ts';
-import { RELEASE, releasedSource } from '../../support/released.ts';
+import { LAST_RELEASE, releasedSource } from '../../support/released.ts';
 import { deliverInPart } from '../support/long-record.ts';
 import { compileVersion } from '../support/version.ts';
-import { eventOf, POSITIONS, SINK, TABLE } from './records.ts';
+import { eventOf, fixtureOf, POSITIONS, SINK, TABLE } from './records.ts';
 
 async function dump(db) {
   const statements = [];
@@ -19,9 +19,13 @@ async function dump(db) {
   return statements.map((sql) => `${sql};\n`).join('\n');
 }
 
+const fixture = fixtureOf(LAST_RELEASE);
+if (existsSync(fixture))
+  throw new Error(`Release ${LAST_RELEASE} has its fixture. Add the new release to RELEASES first.`);
+
 // A small packet makes small letters need compression and parts.
 const server = await startServer({ args: ['--max-allowed-packet=8K', '--net-buffer-length=4K'] });
-const release = await compileVersion(await releasedSource());
+const release = await compileVersion(await releasedSource(LAST_RELEASE));
 try {
   const db = await scratchDatabase(server.url);
   await db.run(TABLE);
@@ -32,8 +36,8 @@ try {
   for (const positions of [...POSITIONS.interleaved, POSITIONS.deadLetters]) await sink.deliver(eventOf(positions));
   await sink.deliver(eventOf([0, 1], 1));
   await deliverInPart(release, db.url, SINK, eventOf(POSITIONS.inPart));
-  const head = `-- The sink's own tables in format 1, as commit ${RELEASE} wrote them from records.ts. Do not edit.\n\n`;
-  writeFileSync(new URL('ledger.sql', import.meta.url), head + (await dump(db)));
+  const head = `-- The sink's own tables in format 1, as commit ${LAST_RELEASE} wrote them from records.ts. Do not edit.\n\n`;
+  writeFileSync(fixture, head + (await dump(db)));
   await db.drop();
 } finally {
   await release.remove();

@@ -1,14 +1,23 @@
 // Has the compiler compare two versions' public types.
 import { execFile } from 'node:child_process';
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { projectScratch, ROOT } from '../support/version.ts';
 
 /** Types that a user's code builds. What fitted the released type must fit the new one. The rest go the other way. */
-const INPUTS = /Options$|Lookup$|Props$|^(Decoder|SinkDatabase)$/;
+const INPUTS = /Options$|Lookup$|Props$|^(Decoder|MergeRule|SinkAlarmThresholds|SinkDatabase|TableRoute)$/;
 /** How many levels of a type's fields are the project's own, where the next are CDK's or middy's. */
-const DEPTHS = { KinesisMySqlSinkProps: 1, SinkDatabase: 1, SinkAlarms: 1, KinesisMySqlSink: 1, SinkHandler: 1 };
+const DEPTHS = {
+  KinesisMySqlSinkProps: 1,
+  SinkDatabase: 1,
+  SinkAlarms: 1,
+  KinesisMySqlSink: 1,
+  SinkHandler: 1,
+  SinkAlarmThresholds: 1,
+  SinkFunctionProps: 1,
+  SinkSchema: 1,
+};
 
 // Assignability alone would miss an optional field that has gone, so the names of the fields are compared too.
 const HELPERS = `
@@ -34,15 +43,31 @@ function checksOf(name, entry, isValue) {
   const [released, other] = [`released${entry}.${name}`, `other${entry}.${name}`];
   // The compiler cannot compare open generics, so createSink is compared for one item type and each kind of lookup.
   if (name === 'createSink') return [`Fits<typeof ${other}<Item, Lookups>, typeof ${released}<Item, Lookups>>`];
-  // Its result has a symbol of its own in each version, and is only ever returned from `map`.
-  if (name === 'deleteRow') return [`Fits<typeof ${other}, (...key: Parameters<typeof ${released}>) => object>`];
-  if (/^[a-z]/.test(name)) return [`Fits<typeof ${other}, typeof ${released}>`];
+  // Their results have a symbol of their own in each version, and are only ever returned from `map`.
+  if (/^deleteRows?$/.test(name)) return [`Fits<typeof ${other}, (...key: Parameters<typeof ${released}>) => object>`];
+  // A function that has lost a parameter still fits its old type, so the parameters are compared too.
+  if (/^[a-z]/.test(name)) {
+    return [
+      `Fits<typeof ${other}, typeof ${released}>`,
+      `Fits<Parameters<typeof ${released}>, Parameters<typeof ${other}>>`,
+    ];
+  }
+  // A user passes it the sinks of the same version, so `sinks` is compared only by its name.
+  if (name === 'SinkSchemaProps') {
+    return [
+      `None<Exclude<keyof ${released}, keyof ${other}>>`,
+      `None<Exclude<Paths<${released}['database'], 1>, Paths<${other}['database'], 1>>>`,
+      `Fits<Omit<${released}, 'sinks'>, Omit<${other}, 'sinks'>>`,
+    ];
+  }
   const depth = DEPTHS[name] ?? 4;
   const [from, to] = INPUTS.test(name) ? [released, other] : [other, released];
   return [
     `None<Exclude<Paths<${released}, ${depth}>, Paths<${other}, ${depth}>>>`,
     isValue ? `Fits<Public<${from}>, Public<${to}>>` : `Fits<${from}, ${to}>`,
-    ...(isValue ? [`Fits<ConstructorParameters<typeof ${released}>, ConstructorParameters<typeof ${other}>>`] : []),
+    ...(isValue && name !== 'SinkSchema'
+      ? [`Fits<ConstructorParameters<typeof ${released}>, ConstructorParameters<typeof ${other}>>`]
+      : []),
   ];
 }
 
@@ -57,8 +82,9 @@ function exportsOf(file) {
  * compiled against `other` too, since they rely on inference.
  */
 export async function typeBreaks(released, other) {
-  const entries = { Library: 'functions/sink/index.ts', Cdk: 'infra/index.ts' };
-  const lines = Object.entries(entries).flatMap(([entry, path]) => [
+  const entries = { Library: 'functions/sink/index.ts', Cdk: 'infra/index.ts', Testing: 'testing/index.ts' };
+  const itsEntries = Object.entries(entries).filter(([, path]) => existsSync(join(released, path)));
+  const lines = itsEntries.flatMap(([entry, path]) => [
     `import type * as released${entry} from ${JSON.stringify(join(released, path))};`,
     `import type * as other${entry} from ${JSON.stringify(join(other, path))};`,
     ...exportsOf(join(released, path)).flatMap(({ name, isValue }) =>

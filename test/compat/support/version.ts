@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -13,9 +13,11 @@ export function projectScratch() {
   return mkdtempSync(join(ROOT, '.cache/compat-'));
 }
 
+/** A release may lack an entry that a later one added. */
 const ENTRIES = {
   library: 'functions/sink/index.ts',
   cdk: 'infra/index.ts',
+  testing: 'testing/index.ts',
   command: 'cli/main.ts',
   program: 'cli/program/program.ts',
 };
@@ -25,7 +27,7 @@ export async function compileVersion(source) {
   const folder = projectScratch();
   await build({
     absWorkingDir: source,
-    entryPoints: ENTRIES,
+    entryPoints: Object.fromEntries(Object.entries(ENTRIES).filter(([, path]) => existsSync(join(source, path)))),
     outdir: folder,
     bundle: true,
     splitting: true,
