@@ -24,6 +24,7 @@ export interface Contender {
 }
 
 const SINK = { code: ['sink.ts', 'sink'], isSink: true } as const;
+const RELEASED = { code: ['released.ts', 'released'], library: releasedLibrary, isSink: true } as const;
 
 const hasBulkForm = (workload: WorkloadName) => RECIPES[workload].mode !== 'update';
 const hasOneStatement = (workload: WorkloadName) => hasBulkForm(workload) && RECIPES[workload].format !== 'debezium';
@@ -38,7 +39,8 @@ const contenders = {
     takes: (workload) => WORKLOADS[workload].clean !== undefined,
     clean: true,
   },
-  released: { title: 'The last release', code: ['released.ts', 'released'], library: releasedLibrary, isSink: true },
+  released: { ...RELEASED, title: 'The last release' },
+  'released-proxy': { ...RELEASED, title: 'The last release, for a proxy', code: ['released.ts', 'releasedForProxy'] },
   'per-record': {
     title: 'Connection per record',
     code: ['row-by-row.ts', 'perRecord'],

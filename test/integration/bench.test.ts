@@ -16,7 +16,7 @@ import { WORKLOAD_NAMES, WORKLOADS } from '../../bench/workloads/index.ts';
 import { lambdaContext } from '../support/events.ts';
 
 /** They need a process of their own, or run the same code as `sink`. */
-const ELSEWHERE = ['spark', 'released', 'sink-clean', 'sink-no-infile'];
+const ELSEWHERE = ['spark', 'sink-clean', 'sink-no-infile'];
 
 let stage: Stage;
 
@@ -35,9 +35,11 @@ const fewItems = (workload) =>
 
 /** In this process, which is quicker than a bundle and a process for each. */
 async function write(contender, workload, tables, items) {
-  const [file, name] = CONTENDERS[contender].code;
-  const module = await import(`../../bench/contenders/${file}`);
-  const { handle, close } = module[name](RECIPES[workload], tables.urlAt(stage.urls.loopback));
+  const { code, library } = CONTENDERS[contender];
+  const module = await import(`../../bench/contenders/${code[0]}`);
+  const other = library && (await import(await library()));
+  const url = tables.urlAt(stage.urls.loopback);
+  const { handle, close = other?.closePools } = module[code[1]](RECIPES[workload], url, other?.createSink);
   try {
     for (const event of eventsFor(contender, workload, items, 12, stage.folder)) await handle(event, lambdaContext());
   } finally {
