@@ -4,7 +4,7 @@ import { SinkError } from './base/errors.ts';
 import { Invocation } from './base/invocation.ts';
 import { observerOf } from './base/observer.ts';
 import { isTransient } from './database/database-error.ts';
-import { Delivery, type Progress } from './engine/delivery.ts';
+import { type BatchProgress, Delivery } from './engine/delivery.ts';
 import { Reporter } from './engine/report.ts';
 import { Sink } from './engine/sink.ts';
 import type { Lookups, Row, SinkOptions } from './options/types.ts';
@@ -38,7 +38,7 @@ export function createSink<Value = Row, L extends Lookups = Record<never, never>
       const { runCommand } = await import('./admin/run-command.ts');
       return (await runCommand(sink, delivery, event.sinkCommand, invocation)) as Response;
     }
-    const batches: Progress[] = batchesOf(event).map((batch) => ({ batch, done: 0 }));
+    const batches: BatchProgress[] = batchesOf(event).map((batch) => ({ batch, done: 0 }));
     const failure = await writeAll(delivery, batches, invocation);
     const rest = batches.flatMap(({ batch, done }) => batch.records[done] ?? []);
     const error = failure ?? (rest.length > 0 ? new SinkError(OUT_OF_TIME) : undefined);
@@ -59,7 +59,11 @@ export function createSink<Value = Row, L extends Lookups = Record<never, never>
 }
 
 /** Returns the error that stopped it, if any. */
-async function writeAll(delivery: Delivery, batches: readonly Progress[], invocation: Invocation): Promise<unknown> {
+async function writeAll(
+  delivery: Delivery,
+  batches: readonly BatchProgress[],
+  invocation: Invocation,
+): Promise<unknown> {
   try {
     for (const progress of batches) {
       invocation.counts.recordsDuplicate += progress.batch.repeats;

@@ -1,86 +1,86 @@
-import { jest } from '@jest/globals';
+import { AttemptTables } from '../../functions/sink/catalog/attempt-tables.ts';
+import { Catalog } from '../../functions/sink/catalog/catalog.ts';
+import { TableSet } from '../../functions/sink/catalog/table-set.ts';
+import { Channel } from '../../functions/sink/database/channel.ts';
 import { Session } from '../../functions/sink/database/session.ts';
-import { StatementSender } from '../../functions/sink/database/statement-sender.ts';
-import { Catalog } from '../../functions/sink/engine/catalog.ts';
+import { SqlTransaction } from '../../functions/sink/database/sql-transaction.ts';
 import { resolveTarget } from '../../functions/sink/options/target.ts';
 import { scratchDatabase } from '../support/database.ts';
 
 let db: Awaited<ReturnType<typeof scratchDatabase>>;
-let session: Session;
+let channel: Channel;
 beforeEach(async () => {
   db = await scratchDatabase();
-  session = await Session.open(resolveTarget({ url: db.url }));
+  channel = new Channel(await Session.open(resolveTarget({ url: db.url })));
 });
 afterEach(async () => {
-  jest.restoreAllMocks();
-  await session.close();
+  await channel.session.close();
   await db.drop();
 });
 
 const ANY = { name: '{to}', allow: ['*'] };
 const outputOf = (tables, to) => tables.outputFor(0, { kind: 'value', value: { to }, source: '' }, {});
+const setFor = async (options = {}, dryRun = false) =>
+  new TableSet(await Catalog.open(channel, { name: 's', table: ANY, ...options }, []), channel, dryRun);
 
-async function touch(catalog, names, settings = {}) {
-  const tables = await catalog.open(new StatementSender(session), settings);
+/** An attempt whose items have named these tables. */
+async function attemptOn(set, names) {
+  const tables = new AttemptTables(set);
   for (const name of names) outputOf(tables, name);
-  if (tables.isIncomplete) await tables.refresh(new StatementSender(session), { stale: false });
-  for (const name of names) outputOf(tables, name);
-  return tables;
+  if (!tables.isIncomplete) return tables;
+  await set.refresh(tables, { stale: false });
+  return attemptOn(set, names);
 }
 
-async function isCurrent(tables, scope?) {
-  const recheck = tables.recheck(scope);
-  const results = [];
-  for (const sql of recheck.statements) results.push(await session.rows(sql));
-  await session.rollback();
-  return recheck.isCurrent(results);
-}
+const commits = ({ look }) =>
+  SqlTransaction.run(channel, (sql) => sql.commit(), look.due).then(
+    () => true,
+    (error) => (error.why === 'stale' ? false : Promise.reject(error)),
+  );
 
 test.each([
-  ['INSERT INTO a VALUES (NULL)', {}, true],
-  ['ALTER TABLE b ADD x INT', {}, true],
-  ['CREATE TRIGGER g BEFORE INSERT ON b FOR EACH ROW SET @x = 1', {}, true],
-  ['ALTER TABLE a ADD x INT', { triggers: false }, false],
-  ['CREATE TRIGGER g BEFORE INSERT ON a FOR EACH ROW SET @x = 1', {}, false],
-  ['CREATE TABLE c (id INT, FOREIGN KEY (id) REFERENCES a (id))', { children: true }, false],
-])('after %s, a recheck of %j finds table a current: %s', async (sql, scope, expected) => {
+  ['INSERT INTO a VALUES (NULL)', true],
+  ['ALTER TABLE b ADD x INT', true],
+  ['CREATE TRIGGER g BEFORE INSERT ON b FOR EACH ROW SET @x = 1', true],
+  ['ALTER TABLE a ADD x INT', false],
+  ['CREATE TRIGGER g BEFORE INSERT ON a FOR EACH ROW SET @x = 1', false],
+  ['CREATE TABLE c (id INT, FOREIGN KEY (id) REFERENCES a (id))', false],
+])('after %s, an attempt on table a commits: %s', async (sql, expected) => {
   await db.run('CREATE TABLE a (id INT AUTO_INCREMENT PRIMARY KEY)', 'CREATE TABLE b (id INT)');
-  const catalog = new Catalog({ name: 's', table: ANY });
-  await touch(catalog, ['a', 'b']);
-  const tables = await touch(catalog, ['a']);
+  const set = await setFor();
+  await attemptOn(set, ['a', 'b']);
+  const tables = await attemptOn(set, ['a']);
+  tables.look.addChildless(outputOf(tables, 'a').table);
   await db.run(sql);
-  expect([tables.isFresh, await isCurrent(tables, scope)]).toEqual([false, expected]);
-  await tables.refresh(new StatementSender(session), { stale: true });
-  outputOf(tables, 'a');
-  expect([tables.isFresh, await isCurrent(tables, scope)]).toEqual([true, true]);
+  expect(await commits(tables)).toBe(expected);
+  await set.refresh(tables, { stale: true });
+  expect(await commits(await attemptOn(set, ['a']))).toBe(true);
 });
 
-test('an old table is checked for everything, and only that confirms it', async () => {
-  await db.run('CREATE TABLE t (id INT PRIMARY KEY)');
-  const tables = await touch(new Catalog({ name: 's', table: 't' }), ['']);
-  const start = Date.now();
-  const clock = jest.spyOn(Date, 'now').mockReturnValue(start + 20_000);
-  expect([tables.isOld, await isCurrent(tables)]).toEqual([false, true]);
-  clock.mockReturnValue(start + 40_000);
-  expect([tables.isOld, await isCurrent(tables), tables.isOld]).toEqual([true, true, false]);
-  await db.run('CREATE TABLE c (id INT, FOREIGN KEY (id) REFERENCES t (id))');
-  clock.mockReturnValue(start + 80_000);
-  expect(await isCurrent(tables, { triggers: false })).toBe(false);
+test('a table that was looked at cannot be altered until the transaction ends, even after a refusal', async () => {
+  await db.run('CREATE TABLE a (id INT NOT NULL)', 'SET lock_wait_timeout = 1');
+  const { look } = await attemptOn(await setFor(), ['a']);
+  const refused = { sql: 'INSERT INTO a VALUES (NULL)', bytes: 27, writesItems: true };
+  const work = async (sql) => {
+    expect(await sql.attempt([[refused]])).toMatchObject({ error: { errno: 1048 } });
+    await sql.flush();
+    await expect(db.run('ALTER TABLE a ADD x INT')).rejects.toThrow('Lock wait timeout');
+  };
+  await SqlTransaction.run(channel, work, look.due);
+  await db.run('ALTER TABLE a ADD x INT');
 });
 
 test('one read finds a new trigger among many tables', async () => {
   const names = Array.from({ length: 8 }, (_, n) => `${'é'.repeat(40)}${n}`);
-  const catalog = new Catalog({ name: 's', table: ANY, createTable: { columns: { id: 'INT' } } });
-  const tables = await touch(catalog, names);
-  expect(await isCurrent(tables, { children: true })).toBe(true);
+  const set = await setFor({ createTable: { columns: { id: 'INT' } } });
+  expect(await commits(await attemptOn(set, names))).toBe(true);
   await db.run(`CREATE TRIGGER g BEFORE INSERT ON ${names[7]} FOR EACH ROW SET @x = 1`);
-  expect(await isCurrent(tables)).toBe(false);
+  expect(await commits(await attemptOn(set, names))).toBe(false);
 });
 
-test('a dry run plans tables, and leaves the catalog empty', async () => {
-  const catalog = new Catalog({ name: 's', table: ANY, createTable: { columns: { id: 'INT' }, primaryKey: ['id'] } });
-  const tables = await touch(catalog, ['a'], { dryRun: true });
+test('a dry run plans tables, and makes none', async () => {
+  const set = await setFor({ createTable: { columns: { id: 'INT' }, primaryKey: ['id'] } }, true);
+  const tables = await attemptOn(set, ['a']);
   expect(outputOf(tables, 'a').table.keys).toMatchObject([{ columns: ['id'] }]);
-  expect(tables.notes()).toEqual(['A real run would create the table a.']);
-  expect([catalog.isEmpty, await db.read('SHOW TABLES')]).toEqual([true, []]);
+  expect([[...set.planned], await db.read('SHOW TABLES')]).toEqual([['a'], []]);
 });

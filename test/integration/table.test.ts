@@ -1,6 +1,7 @@
-import { Inspector } from '../../functions/sink/database/inspector.ts';
+import { Inspector } from '../../functions/sink/catalog/inspector.ts';
+import { TableLoader } from '../../functions/sink/catalog/loader.ts';
+import { Channel } from '../../functions/sink/database/channel.ts';
 import { Session } from '../../functions/sink/database/session.ts';
-import { StatementSender } from '../../functions/sink/database/statement-sender.ts';
 import { resolveTarget } from '../../functions/sink/options/target.ts';
 import { scratchDatabase } from '../support/database.ts';
 
@@ -13,9 +14,8 @@ afterEach(() => db.drop());
 async function read(name = 't', login = {}) {
   const session = await Session.open(resolveTarget({ url: db.url, ...login }));
   try {
-    const inspector = await Inspector.open(session);
-    const sender = new StatementSender(session);
-    return await inspector.readTable(sender, name, (await inspector.readDependents(sender, [name]))(name));
+    const loader = new TableLoader(new Channel(session), await Inspector.open(session));
+    for await (const [, table] of loader.load([{ name }])) return table;
   } finally {
     await session.close();
   }

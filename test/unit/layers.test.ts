@@ -9,8 +9,8 @@ const LIBRARY = 'functions/sink/';
 /** In each list, a part imports only from itself and from those before it. Parts in one string stand side by side. */
 const ORDERS = {
   [LIBRARY]: [
-    ...['base', 'options', 'json', 'stream', 'database', 'values', 'decode', 'rows', 'lookups', 'write', 'ledger'],
-    ...['engine', 'admin', 'create-sink.ts', 'index.ts entries'],
+    ...['base', 'options', 'json', 'stream', 'database', 'values', 'decode', 'rows', 'cdc', 'catalog'],
+    ...['lookups', 'write', 'ledger', 'engine', 'admin', 'create-sink.ts', 'index.ts entries'],
   ],
   'cli/': ['base', 'terminal', 'client', 'input', 'local', 'commands demo', 'program', 'main.ts'],
   'infra/': ['package-folder.ts', 'bundle.ts', 'common', 'inspect', 'sink', 'schema', 'index.ts', 'stack', 'app.ts'],
@@ -26,6 +26,9 @@ const OUTSIDE = {
   'cli/': [...ENTRIES, 'infra/bundle.ts'],
   'testing/': [LIBRARY, 'cli/local/database/'],
 };
+
+/** What a sink of plain JSON does not load. */
+const ON_DEMAND = /^functions\/sink\/(admin\/|entries\/|cdc\/|engine\/(all-readers|decoder)\.ts)/;
 
 const areaOf = (path) => Object.keys(OUTSIDE).find((area) => path.startsWith(area));
 const partOf = (path, area) => path.slice(area.length).split('/')[0];
@@ -45,9 +48,8 @@ function faultOf({ from, to, loadsAtOnce }) {
   if (from.startsWith('cli/demo/') && areaOf(to) === 'functions/') return undefined;
   const area = areaOf(from);
   if (areaOf(to) !== area && !OUTSIDE[area].some((path) => to.startsWith(path))) return `not open to ${area}`;
-  const isColdStart = /^functions\/sink\/(?!admin|entries)/.test(from);
-  const isOnDemand = to.startsWith(`${LIBRARY}admin/`) || to === `${LIBRARY}engine/all-readers.ts`;
-  if (isColdStart && isOnDemand && loadsAtOnce) return 'it must stay behind import()';
+  const isColdStart = from.startsWith(LIBRARY) && !ON_DEMAND.test(from);
+  if (isColdStart && ON_DEMAND.test(to) && loadsAtOnce) return 'it must stay behind import()';
   return orderFault(from, to);
 }
 
@@ -77,7 +79,8 @@ test.each([
   ['functions/sink/engine/a.ts', "await import('../admin/b.ts');", 'admin does not come before'],
   ['functions/sink/create-sink.ts', "import { a } from './admin/b.ts';", 'behind import()'],
   ['functions/sink/engine/a.ts', "import { a } from './all-readers.ts';", 'behind import()'],
-  ['functions/sink/index.ts', "export * from './entries/errors.ts';", 'entries does not come before'],
+  ['functions/sink/index.ts', "export type * from './entries/errors.ts';", 'entries does not come before'],
+  ['functions/sink/catalog/a.ts', "import { a } from '../cdc/index.ts';", 'behind import()'],
   ['functions/sink/new/a.ts', "import '../base/b.ts';", 'no place in the order'],
   ['cli/commands/a.ts', "import { a } from '../program/b.ts';", 'program does not come before'],
   ['cli/commands/a.ts', "import { a } from '../../functions/sink/base/errors.ts';", 'not open to cli/'],

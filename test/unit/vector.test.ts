@@ -1,6 +1,6 @@
 import { codecFor } from '../../functions/sink/values/codec-for.ts';
 
-const { encode } = codecFor({ dataType: 'vector', columnType: 'vector(2)' }, { emptyIsNull: false, debezium: false });
+const { encode } = codecFor({ dataType: 'vector', columnType: 'vector(2)' }, { emptyIsNull: false });
 
 test.each([[[1, -2]], ['[1.0,-2]'], [Float64Array.of(1, -2)], [Buffer.from('0000803f000000c0', 'hex')]])(
   'a VECTOR stores %j as floats',

@@ -69,7 +69,7 @@ export class CodecReading {
   constructor(columnType: string, format: ValueSpelling = {}) {
     const column = { name: '', dataType: columnType.replace(/\(.*/, ''), columnType, collation: 'utf8mb4_bin' };
     const traits = { nullable: true, required: false, autoIncrement: false, generated: false };
-    this.#encode = codecFor({ ...column, ...traits }, { ...format, emptyIsNull: false, debezium: false }).encode;
+    this.#encode = codecFor({ ...column, ...traits }, { ...format, emptyIsNull: false }).encode;
     this.format = format;
   }
 

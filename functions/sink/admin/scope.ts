@@ -1,6 +1,7 @@
 import { SinkError } from '../base/errors.ts';
 import type { Invocation } from '../base/invocation.ts';
 import type { Session } from '../database/session.ts';
+import { SqlTransaction } from '../database/sql-transaction.ts';
 import type { Delivery } from '../engine/delivery.ts';
 import type { Sink } from '../engine/sink.ts';
 import { LEDGER_VERSION, readLedgerVersion } from '../ledger/migrations.ts';
@@ -21,6 +22,14 @@ export function withSession<T>({ sink, invocation }: Scope, work: (session: Sess
 /** Gives `otherwise` where the sink has never run, and does not make its tables. */
 export function withLedger<T>(scope: Scope, otherwise: NoInfer<T>, work: (session: Session) => Promise<T>): Promise<T> {
   return withSession(scope, async (session) => ((await hasLedger(session)) ? work(session) : otherwise));
+}
+
+export function inTransaction<T>(
+  { sink, invocation }: Scope,
+  session: Session,
+  work: (sql: SqlTransaction) => Promise<T>,
+) {
+  return SqlTransaction.run(sink.channelFor(session, invocation), work);
 }
 
 export async function hasLedger(session: Session): Promise<boolean> {

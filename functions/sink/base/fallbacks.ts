@@ -5,12 +5,10 @@ const LOSSES_THAT_REFUSE = 3;
 /**
  * A slower way of writing, which gets round a kind of failure:
  * - `sortedRows`: rows are written in the order of their keys, so that shards do not deadlock.
- * - `keptMergedItems`: items that were merged into another's write are kept until it has succeeded.
  * - `separateStatements`: each statement goes in a packet of its own.
  * - `noLoadData`: large runs of inserts do not go by LOAD DATA.
- * - `smallPackets`: packets stay small, so that a slow table answers in time.
  */
-export type Fallback = 'sortedRows' | 'keptMergedItems' | 'separateStatements' | 'noLoadData' | 'smallPackets';
+export type Fallback = 'sortedRows' | 'separateStatements' | 'noLoadData';
 
 /** The fallbacks that a sink's failures have switched on. Each costs time, so it lapses unless the failure recurs. */
 export class Fallbacks {

@@ -4,7 +4,7 @@
  * - `incomplete`: it needs tables that are yet to be read or created, or new columns.
  * - `stale`: a table has changed since it was read.
  * - `fallback`: a fast way of writing failed, and a slower one is now on.
- * - `unproven`: an item failed with an unknown error, and must fail again to be blamed.
+ * - `unproven`: an item failed with an unknown error, and more evidence is needed to blame it.
  */
 export class Restart extends Error {
   readonly why: 'not-above-mark' | 'incomplete' | 'stale' | 'fallback' | 'unproven';

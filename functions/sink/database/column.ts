@@ -20,6 +20,8 @@ export interface Column {
 export interface TableColumn extends Column {
   /** What an insert may give in place of leaving the column out, or undefined if nothing means the same. */
   readonly filler: string | undefined;
+  /** It is nullable, but the server may refuse an insert that leaves it out, as after DROP DEFAULT. */
+  readonly needsNull: boolean;
   /** It has a default other than NULL. */
   readonly hasDefault: boolean;
   /**
@@ -53,6 +55,7 @@ export function toColumn(row: ColumnRow, definition: Definition, identifies: boo
   // A strict session refuses a date with a zero part when it is asked for by `DEFAULT`.
   const zeroDefault = DATE_TYPES.includes(dataType) && ZERO_IN_DATE.test(String(row.Default));
   const needsValue = !nullable && !hasDefault && !autoIncrement && !generated;
+  const needsNull = nullable && !hasDefault && !generated && !autoIncrement && !definition.showsDefault(name);
   const filler = needsValue || zeroDefault || defaultReadsColumns(row) ? undefined : 'DEFAULT';
   return {
     name,
@@ -64,7 +67,8 @@ export function toColumn(row: ColumnRow, definition: Definition, identifies: boo
     required: needsValue && dataType !== 'enum',
     autoIncrement,
     generated,
-    filler: autoIncrement ? 'NULL' : filler,
+    filler: autoIncrement || needsNull ? 'NULL' : filler,
+    needsNull,
     hasDefault,
     identifies,
   };

@@ -18,6 +18,8 @@ export const DUPLICATE_KEY = 1062;
 export const COMMAND_DENIED = 1142;
 export const NO_SUCH_TABLE = 1146;
 export const DEADLOCK = 1213;
+/** The transaction is larger than max_binlog_cache_size. */
+export const BINLOG_CACHE_FULL = 1197;
 
 // By number, because mysql2 gives some of MariaDB's numbers the names of unrelated MySQL errors. The servers use 1900
 // to 1999 and numbers from 4000 differently; those listed mean nothing on the other server that a read or write can raise.
@@ -52,7 +54,7 @@ const ERRORS: Readonly<Record<Fault, readonly number[]>> = {
   timeout: [1969, 3024],
   schema: [1054, NO_SUCH_TABLE, 1906, 3105],
   other: [
-    ...[3, 1021, 1114, 1197, 1206, 1705, 3019, 3675, 4139], // full disk, table or log
+    ...[3, 1021, 1114, BINLOG_CACHE_FULL, 1206, 1705, 3019, 3675, 4139], // full disk, table or log
     ...[5, 1037, 1038, 1041, 1119, 1436, 3015, 3044, 3170, 4081, 4082], // out of memory
     ...[167, 1467, 1569, 1869, 4084], // AUTO_INCREMENT or a sequence is used up
     ...[1004, 1005, 1015, 1016, 1017, 1024, 1026, 1030, 1031, 1296, 1297, 1810, 1811, 1815, 1878], // engine or file
@@ -134,6 +136,7 @@ export function isTransient(error: unknown): error is DatabaseError {
   return error instanceof DatabaseError && error.transient;
 }
 
-export function isRowFault(error: unknown): error is DatabaseError {
-  return error instanceof DatabaseError && error.fault === 'row';
+/** An item may have caused the error. Any other fails the batch. */
+export function mayBeRowsFault({ fault }: DatabaseError): boolean {
+  return fault === 'row' || fault === 'unknown';
 }

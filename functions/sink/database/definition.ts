@@ -33,6 +33,7 @@ export class Definition {
   readonly foreignColumns: string[] = [];
   /** It has a check, an index on an expression, or kept history. */
   readonly watchesWrites: boolean;
+  readonly isCompressed: boolean;
   readonly #columns = new Map<string, string>();
   readonly #uniqueKeys = new Map<string, string>();
 
@@ -48,12 +49,18 @@ export class Definition {
     }
     const keywords = withoutNames(code.replace(JSON_CHECK, ''));
     this.engine = /^\).*? ENGINE=(\w+)/m.exec(keywords)?.[1] ?? null;
+    this.isCompressed = / ROW_FORMAT=COMPRESSED| KEY_BLOCK_SIZE=/.test(keywords);
     this.watchesWrites = / CHECK \(|SYSTEM VERSIONING|KEY `` \((.*,)?\(/.test(keywords);
   }
 
   /** MariaDB's JSON is LONGTEXT with this check. */
   isCheckedJson(column: string): boolean {
     return this.#declarationOf(column).includes(`CHECK (json_valid(${quoteName(column)}))`);
+  }
+
+  /** MySQL prints no DEFAULT for a column whose default was dropped, and none for a TEXT or BLOB that has NULL. */
+  showsDefault(column: string): boolean {
+    return withoutNames(this.#declarationOf(column)).includes(' DEFAULT ');
   }
 
   /** It is one of the two columns in which a system-versioned table keeps a row's period. */

@@ -28,7 +28,6 @@ const WIDTH_MARGIN = 1.01;
 
 /**
  * Packs rows into statements of at most `limit` bytes. A row that is longer by itself goes alone.
- * The first statement keeps to `firstLimit` if a row fits in that, so that it can fill up a packet.
  * Measuring each row in bytes would cost as much as making it, so rows are packed by characters, and again if too wide.
  */
 export function* joinRows<T>(
@@ -36,13 +35,11 @@ export function* joinRows<T>(
   rows: readonly T[],
   render: (row: T) => string,
   limit: number,
-  firstLimit = limit,
 ): Generator<Joined, undefined> {
   let charactersPerByte = 1;
   for (let start = 0; start < rows.length; ) {
     const parts = [head + render(rows[start] as T)];
-    const maxBytes = start === 0 && Buffer.byteLength(parts[0] + tail) <= firstLimit ? firstLimit : limit;
-    let room = maxBytes * charactersPerByte - (parts[0] as string).length - tail.length;
+    let room = limit * charactersPerByte - (parts[0] as string).length - tail.length;
     let end = start + 1;
     for (const last = Math.min(rows.length, start + maxRows); end < last; end++) {
       const row = render(rows[end] as T);
@@ -54,7 +51,7 @@ export function* joinRows<T>(
     const sql = parts.join(separator);
     const bytes = Buffer.byteLength(sql);
     charactersPerByte = bytes === sql.length ? 1 : sql.length / bytes / WIDTH_MARGIN;
-    if (bytes > maxBytes && end > start + 1) continue;
+    if (bytes > limit && end > start + 1) continue;
     yield { sql, bytes, start, end };
     start = end;
   }

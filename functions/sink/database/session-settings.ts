@@ -29,6 +29,7 @@ export interface ServerFacts {
   readonly isMariaDb: boolean;
   /** `max_allowed_packet`, in bytes. */
   readonly packet: number;
+  readonly pageBytes: number;
   readonly localInfile: boolean;
   readonly autoIncLockMode: number;
   readonly ignoresTableCase: boolean;
@@ -42,6 +43,7 @@ interface NewSession {
 const FACTS = [
   '@@version AS version',
   '@@max_allowed_packet AS packet',
+  '@@innodb_page_size AS pageBytes',
   '@@local_infile AS localInfile',
   '@@innodb_autoinc_lock_mode AS autoIncLockMode',
   '@@lower_case_table_names AS caseRule',
@@ -60,6 +62,7 @@ export async function configureSession(session: NewSession, target: Target): Pro
     version,
     isMariaDb,
     packet: Number(row.packet),
+    pageBytes: Number(row.pageBytes),
     localInfile: Number(row.localInfile) === 1,
     autoIncLockMode: Number(row.autoIncLockMode),
     ignoresTableCase: Number(row.caseRule) > 0,

@@ -33,11 +33,14 @@ export interface Answer {
   readonly error?: DatabaseError;
 }
 
+/** Something to read through: a session, or inside a transaction the transaction. */
+export type Reader = Pick<Session, 'fields'> & { rows<T = Row>(sql: string): Promise<T[]> };
+
 type Settle<T> = (error: unknown, result?: T) => void;
 
 /**
- * One connection, strict, UTC and utf8mb4. Autocommit is off, which saves the round trip of BEGIN: any statement
- * opens a transaction. It prepares nothing, since that would pin it in RDS Proxy.
+ * One connection, strict, UTC and utf8mb4. Autocommit is off, so that nothing is committed unless it is asked for,
+ * even after the server has rolled a transaction back. It prepares nothing, since that would pin it in RDS Proxy.
  */
 export class Session {
   /** Bounds every statement while the session is on loan. */
@@ -111,8 +114,9 @@ export class Session {
     return this.#failure === undefined;
   }
 
-  get isMariaDb(): boolean {
-    return this.server.isMariaDb;
+  /** A statement has been sent since the last COMMIT or ROLLBACK, so it may hold locks. */
+  get inTransaction(): boolean {
+    return this.#inTransaction;
   }
 
   /** The connection's number, as the greeting gave it. A proxy gives a number of its own. */
@@ -179,6 +183,8 @@ export class Session {
           .on('end', () => settle(null));
       });
     } catch (error) {
+      // The driver does not say where a list of rows ends, so the last may have been cut short by the error.
+      if (Array.isArray(results.at(-1))) results.pop();
       return { results, error: error as DatabaseError };
     }
     this.#inTransaction = statements.at(-1) !== COMMIT && statements.at(-1) !== ROLLBACK;

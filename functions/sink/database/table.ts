@@ -1,13 +1,15 @@
 import type { Row } from '../options/types.ts';
+import type { Channel } from './channel.ts';
 import { type ColumnRow, dependsOnEarlierWrites, type TableColumn, toColumn } from './column.ts';
-import { DatabaseError, hasErrno, isTransient, NO_SUCH_TABLE } from './database-error.ts';
+import { COMMAND_DENIED, DatabaseError, hasErrno, isTransient, NO_SUCH_TABLE } from './database-error.ts';
 import { Definition, definitionOf, showCreate } from './definition.ts';
 import { type IndexRow, Keys, type UniqueKey } from './keys.ts';
 import type { Session } from './session.ts';
 import { quoteName, quoteText } from './sql.ts';
-import type { StatementSender } from './statement-sender.ts';
 
 export type { TableColumn, UniqueKey };
+
+const PAGE_OVERHEAD = 200;
 
 /** A table as it was when read. */
 export interface Table {
@@ -27,6 +29,8 @@ export interface Table {
   readonly linked: boolean;
   /** Two writes to a row may differ from the last alone: by a check, a computed value or kept history. */
   readonly seesEveryWrite: boolean;
+  /** The server may refuse a row for its size only if more than this many of its bytes must stay in its page. */
+  readonly rowBytes: number;
   /** Its CREATE statement, kept to tell when it has changed. */
   readonly definition: string;
 }
@@ -38,27 +42,23 @@ export interface Dependents {
   readonly referenced: readonly string[];
 }
 
-export const NO_DEPENDENTS: Dependents = { hasTriggers: false, referenced: [] };
+/** The answers to SHOW CREATE TABLE, SHOW FULL COLUMNS and SHOW INDEX. */
+export type Description = readonly Row[][];
 
-/**
- * Throws the server's error for a missing table. It uses SHOW and not information_schema, because SHOW takes the name
- * exactly as a write does, and also sees a temporary table.
- */
-export async function readTable(
-  sender: StatementSender,
+export async function toTable(
+  session: Session,
   name: string,
+  [create, columnRows = [], indexRows = []]: Description,
   seesTriggers: boolean,
-  { hasTriggers, referenced }: Dependents = NO_DEPENDENTS,
+  { hasTriggers, referenced }: Dependents = { hasTriggers: false, referenced: [] },
 ): Promise<Table> {
-  const [create, columnRows = [], indexRows = []] = await describe(sender, name);
   const text = definitionOf(create);
   const definition = new Definition(text);
   const isView = definition.engine === null;
   const rows = isView ? [] : (columnRows as unknown as ColumnRow[]);
   const allKeys = new Keys(isView ? [] : (indexRows as unknown as IndexRow[]), rows, definition);
   if (rows.length === 0 && !isView) throw new DatabaseError(`Table ${name} changed while it was read`, 'contention');
-  const { session } = sender;
-  const { isMariaDb } = session;
+  const { isMariaDb } = session.server;
 
   const keys = allKeys.unique(isMariaDb);
   const linking = [...definition.foreignColumns, ...referenced];
@@ -77,19 +77,24 @@ export async function readTable(
     linked: linking.length > 0,
     seesEveryWrite:
       definition.watchesWrites || columns.some((column) => column.generated) || rows.some(dependsOnEarlierWrites),
+    rowBytes: definition.isCompressed ? 0 : Math.min(session.server.pageBytes / 2, 16_000) - PAGE_OVERHEAD,
     definition: text,
   };
 }
 
-/** The definition comes first: an ALTER between these reads then shows as a change, and is not missed. */
-async function describe(sender: StatementSender, name: string): Promise<Row[][]> {
+/**
+ * Throws the server's error for a missing table. It uses SHOW and not information_schema, because SHOW takes the name
+ * exactly as a write does, waits for a RENAME, and also sees a temporary table. The definition comes first: an ALTER
+ * between these reads then shows as a change, and is not missed.
+ */
+export async function describe(channel: Channel, name: string): Promise<Description> {
   const lists = ['FULL COLUMNS', 'INDEX'].map((what) => `SHOW ${what} FROM ${quoteName(name)}`);
   try {
-    return await sender.read([showCreate(name), ...lists]);
+    return await channel.read([showCreate(name), ...lists]);
   } catch (error) {
-    if (isTransient(error) || hasErrno(error, NO_SUCH_TABLE)) throw error;
+    if (isTransient(error) || hasErrno(error, NO_SUCH_TABLE, COMMAND_DENIED)) throw error;
     // A view whose tables are gone has a definition, but no columns to list.
-    const results = await sender.read([showCreate(name)]);
+    const results = await channel.read([showCreate(name)]);
     if (new Definition(definitionOf(results[0])).engine !== null) throw error;
     return results;
   }

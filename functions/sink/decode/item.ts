@@ -1,6 +1,6 @@
 import type { Deadline } from '../base/deadline.ts';
 import type { ChangeInfo } from '../options/types.ts';
-import type { ChangeDetails } from './changes/details.ts';
+import type { ChangeDetails } from './change-details.ts';
 
 export type { ChangeDetails };
 

@@ -1,9 +1,10 @@
-import { createDecoder } from '../decode/decoder.ts';
+import { changeFormatOf } from '../cdc/index.ts';
 import type { BadItem, ValueItem } from '../decode/item.ts';
 import { plainNumbers } from '../json/plain-numbers.ts';
 import { LookupSet, type LookupView } from '../lookups/lookup-set.ts';
 import { outputsOf } from '../options/check.ts';
 import type { SinkOptions } from '../options/types.ts';
+import { createDecoder } from './decoder.ts';
 import type { Readers } from './readers.ts';
 
 /** The readers for any format and any lookups. */
@@ -11,7 +12,8 @@ export function allReaders(options: SinkOptions<unknown>): Readers & { readonly 
   const lookups = new LookupSet(options.lookups);
   return {
     decode: createDecoder(options),
-    openLookups: async (sender, stats) => asMapSeesItems(await lookups.open(sender, stats), options),
+    changes: changeFormatOf(options),
+    openLookups: async (session, stats) => asMapSeesItems(await lookups.open(session, stats), options),
     lookups,
   };
 }
@@ -24,9 +26,9 @@ function asMapSeesItems(lookups: LookupView, options: SinkOptions<unknown>): Loo
   if (!forms.has('plain')) return lookups;
   return {
     results: lookups.results,
-    async prefetch(items) {
+    async prefetch(sql, items) {
       const plain = items.map(withPlainNumbers);
-      const rejections = await prefetch(forms.has('exact') ? [...items, ...plain] : plain);
+      const rejections = await prefetch(sql, forms.has('exact') ? [...items, ...plain] : plain);
       for (const [at, item] of items.entries()) {
         const rejection = rejections.get(plain[at]);
         if (rejection) rejections.set(item, rejection);

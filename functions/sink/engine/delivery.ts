@@ -1,38 +1,47 @@
+import { SinkError } from '../base/errors.ts';
 import type { Invocation } from '../base/invocation.ts';
-import { DatabaseError } from '../database/database-error.ts';
+import { Restart } from '../base/restart.ts';
+import type { ChangeFormat } from '../cdc/index.ts';
+import { BINLOG_CACHE_FULL, DatabaseError } from '../database/database-error.ts';
 import type { Session } from '../database/session.ts';
 import type { RecordDecoder } from '../decode/item.ts';
-import { keepDeadLetters } from '../ledger/dead-letters.ts';
+import { storeLetters } from '../ledger/dead-letters.ts';
 import { pruneStep } from '../ledger/prune.ts';
 import { type ClaimHistory, Receipts } from '../ledger/receipts.ts';
-import { isChangeFormat } from '../options/check.ts';
-import type { DeadLetter } from '../rows/rejection.ts';
-import type { Batch, Shard, StreamRecord } from '../stream/batch.ts';
-import { afterKeyChange } from './key-change.ts';
-import { type Sink, TooManyDeadLetters } from './sink.ts';
+import { type Batch, isBefore, type Shard, type StreamRecord } from '../stream/batch.ts';
+import { Blame } from '../write/blame.ts';
+import type { KeepLetters } from '../write/writer.ts';
+import type { Sink } from './sink.ts';
 import type { Transaction } from './transaction.ts';
 
 const PRUNE_EVERY_MS = 60_000;
 
 /** How far a batch has got. Every record before `done` is committed. */
-export interface Progress {
+export interface BatchProgress {
   readonly batch: Batch;
   done: number;
 }
 
 /** One batch on its way into the database. */
 interface Job {
+  readonly progress: BatchProgress;
   readonly invocation: Invocation;
   readonly receipts: Receipts;
   readonly decode: RecordDecoder;
+  readonly changes: ChangeFormat | undefined;
+  readonly blame: Blame;
+  /** The next transaction is so many times its usual size, to find evidence against an item. */
+  stretch: number;
+  /** False once the server has refused a transaction for its size. */
+  mayGrow: boolean;
 }
 
 /** Writes batches exactly once. */
 export class Delivery {
   readonly #sink: Sink;
   readonly #claims: ClaimHistory = { lastWasAboveMark: true };
-  /** Halved by a timeout, so that a slow table still lets the shard advance, and doubled by a quick commit. */
-  #maxRecords = Number.POSITIVE_INFINITY;
+  /** Halved when a transaction is too slow or too large, so that the shard still advances. A quick commit doubles it. */
+  #maxItems = Number.POSITIVE_INFINITY;
   #pruneAt = 0;
   #lastReceipts: Receipts | undefined;
 
@@ -41,44 +50,84 @@ export class Delivery {
   }
 
   /** Returns when the batch is done or the deadline is near. */
-  async write(progress: Progress, invocation: Invocation): Promise<void> {
+  async write(progress: BatchProgress, invocation: Invocation): Promise<void> {
     const sink = this.#sink;
     const { shard, records } = progress.batch;
     const receipts = this.#receiptsOf(shard);
+    const blame = new Blame();
     await sink.withSession(invocation, async (session) => {
-      const job = { invocation, receipts, decode: await sink.decoderFor(records, invocation) };
-      do {
-        const slice = this.#nextSlice(progress, job.decode);
-        progress.done += await this.#sizing(session, invocation, slice, () =>
-          sink.inTransaction(session, invocation, (tx) => this.#commit(tx, job, slice)),
-        );
-      } while (progress.done < records.length && !invocation.deadline.shouldStop);
+      const { changes } = await sink.readers();
+      const decode = await sink.decoderFor(records, invocation);
+      const job = { progress, invocation, receipts, decode, changes, blame, stretch: 1, mayGrow: true };
+      do await this.#writeNext(session, job);
+      while (progress.done < records.length && !invocation.deadline.shouldStop);
       await this.#prune(session, job);
     });
   }
 
-  /** The main path. Returns how many of the records, from the first, are now known to be written. */
-  async #commit(tx: Transaction, job: Job, records: readonly StreamRecord[]): Promise<number> {
-    const { receipts, decode, invocation } = job;
+  /** The main path. Returns how many of the batch's records, from the first, are now known to be written. */
+  async #commit(tx: Transaction, job: Job): Promise<number> {
+    const { progress, receipts, decode, blame, invocation } = job;
+    const { sql, counts } = tx;
+    const all = progress.batch.records;
+    const maxItems = this.#maxItems * job.stretch;
+    const end = this.#endOfTransaction(job, maxItems);
     const letters = this.#deadLettersOf(tx, job);
 
-    const unseen = await receipts.claimUnseen(tx.sender, records, tx.counts);
-    // The receipts are made when no row has to wait for that: at the latest, after the last has been encoded.
-    tx.sender.postpone(() => receipts.record(tx.sender, unseen));
-    const reach = await tx.write({
+    const { unseen, duplicates, belowFloor } = await receipts.claim(sql, all.slice(progress.done, end));
+    const { progress: reached, writer } = await tx.write({
       shard: receipts.shard,
       records: unseen,
       decode,
+      blame,
       keep: letters.keep,
-      mayStopInRecord: true,
+      maxItems,
     });
-    receipts.withdraw(tx.sender, unseen, reach);
-    await tx.recheckSchema();
-    await tx.commit();
+    receipts.record(sql, unseen, reached);
+    const next = unseen[reached.taken]?.sequence;
+    if (!(await writer.finishAndCommit())) {
+      await writer.finish();
+      const unproven = blame.lacksSuccess(writer.doubts);
+      if (unproven && ((!next && end === all.length) || invocation.deadline.shouldStop)) throw unproven;
+      if (unproven) job.stretch *= 2;
+      if (!blame.haveFailedBefore(writer.doubts) || unproven) throw new Restart('unproven');
+      await sql.commit();
+    }
 
+    const isPassed = ({ sequence }: StreamRecord) => !next || isBefore(sequence, next);
+    counts.recordsDuplicate = duplicates.filter(isPassed).length;
+    counts.recordsBelowFloor = belowFloor.filter(isPassed).length;
     invocation.firstReason ??= letters.firstReason;
-    const next = unseen[reach.taken];
-    return next ? records.findIndex(({ sequence }) => sequence === next.sequence) : records.length;
+    return next ? all.findIndex(({ sequence }) => sequence === next) : end;
+  }
+
+  /** Runs a transaction, and learns from it how large the next may be. */
+  async #writeNext(session: Session, job: Job): Promise<void> {
+    const { progress, invocation } = job;
+    const quickBy = performance.now() + Math.min(session.target.statementTimeoutMs, invocation.deadline.leftMs) / 4;
+    let last: Transaction | undefined;
+    try {
+      progress.done = await this.#sink.inTransaction(session, invocation, (tx) => {
+        last = tx;
+        return this.#commit(tx, job);
+      });
+      if (job.mayGrow && performance.now() < quickBy) this.#maxItems *= 2;
+    } catch (error) {
+      if (!(error instanceof DatabaseError) || (error.fault !== 'timeout' && error.errno !== BINLOG_CACHE_FULL))
+        throw error;
+      const items = Math.min(this.#maxItems, last?.itemsTaken || progress.batch.records.length);
+      this.#maxItems = Math.ceil(items / 2);
+      if (error.fault === 'timeout' || items === 1) throw error;
+      job.mayGrow = false;
+      invocation.stats.retries++;
+    } finally {
+      job.stretch = 1;
+    }
+  }
+
+  #endOfTransaction({ progress: { batch, done }, decode, changes, stretch }: Job, maxItems: number): number {
+    const end = Math.min(batch.records.length, done + Math.min(this.#sink.settings.commitEvery * stretch, maxItems));
+    return changes?.endFrom(decode, batch.records, end) ?? end;
   }
 
   /** A function mostly gets one shard again and again, and hashing its key each time would show in a small batch. */
@@ -89,49 +138,21 @@ export class Delivery {
     return this.#lastReceipts;
   }
 
-  #deadLettersOf(tx: Transaction, { receipts, invocation }: Job) {
+  #deadLettersOf({ sql, counts }: Transaction, { receipts, invocation }: Job) {
     const { options, settings } = this.#sink;
-    const store = {
-      firstReason: undefined as string | undefined,
-      async keep(letters: readonly DeadLetter[]): Promise<void> {
-        store.firstReason ??= letters[0]?.reason;
-        if (invocation.counts.deadLetters + tx.counts.deadLetters > settings.maxDeadLetters) {
-          throw new TooManyDeadLetters(
+    const store: { firstReason?: string; readonly keep: KeepLetters } = {
+      keep(letters) {
+        if (letters.length === 0) return [];
+        if (counts.deadLetters === 0) store.firstReason = letters[0]?.reason;
+        if (invocation.counts.deadLetters + counts.deadLetters + letters.length > settings.maxDeadLetters) {
+          throw new SinkError(
             `The batch has more dead letters than the ${settings.maxDeadLetters} that "maxDeadLetters" allows. Fix their cause, or raise the limit. The first: ${store.firstReason}`,
           );
         }
-        receipts.countDeadLetters(tx.sender, letters.length);
-        await keepDeadLetters(tx.sender, options.name, receipts.shard, letters);
+        return [receipts.countDeadLetters(letters.length), ...storeLetters(sql, options.name, receipts.shard, letters)];
       },
     };
     return store;
-  }
-
-  #nextSlice({ batch: { records }, done }: Progress, decode: RecordDecoder): readonly StreamRecord[] {
-    const end = done + Math.min(this.#sink.settings.commitEvery, this.#maxRecords);
-    if (end >= records.length) return done === 0 ? records : records.slice(done);
-    return records.slice(done, isChangeFormat(this.#sink.options) ? afterKeyChange(decode, records, end) : end);
-  }
-
-  /** Runs a transaction, and learns from its time how large the next may be. */
-  async #sizing<T>(
-    session: Session,
-    { deadline }: Invocation,
-    records: readonly StreamRecord[],
-    transaction: () => Promise<T>,
-  ): Promise<T> {
-    const quickBy = performance.now() + Math.min(session.target.statementTimeoutMs, deadline.leftMs) / 4;
-    try {
-      const result = await transaction();
-      if (performance.now() < quickBy) this.#maxRecords *= 2;
-      return result;
-    } catch (error) {
-      if (error instanceof DatabaseError && error.fault === 'timeout') {
-        this.#maxRecords = Math.ceil(records.length / 2);
-        this.#sink.fallbacks.turnOn('smallPackets', error.message);
-      }
-      throw error;
-    }
   }
 
   async #prune(session: Session, { invocation, receipts }: Job): Promise<void> {
@@ -139,8 +160,8 @@ export class Delivery {
     const { receiptWindowHours } = this.#sink.settings;
     this.#pruneAt = Date.now() + Math.min(PRUNE_EVERY_MS, receiptWindowHours * 3_600_000);
     try {
-      const sender = this.#sink.senderFor(session, invocation);
-      if (await pruneStep(sender, this.#sink.options.name, receipts.key, receiptWindowHours)) this.#pruneAt = 0;
+      const channel = this.#sink.channelFor(session, invocation);
+      if (await pruneStep(channel, this.#sink.options.name, receipts.key, receiptWindowHours)) this.#pruneAt = 0;
     } catch (error) {
       // The batch is committed, and a later one will prune.
       if (!(error instanceof DatabaseError)) throw error;

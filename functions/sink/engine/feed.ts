@@ -1,14 +1,16 @@
-import type { BadItem, RecordDecoder, ValueItem } from '../decode/item.ts';
+import type { ChangeFormat } from '../cdc/index.ts';
+import type { SqlTransaction } from '../database/sql-transaction.ts';
+import type { RecordDecoder } from '../decode/item.ts';
+import type { Progress } from '../ledger/receipts.ts';
 import type { LookupView } from '../lookups/lookup-set.ts';
 import { NoColumns } from '../rows/rejection.ts';
 import type { ItemConverter, Outcome, PlacedItem } from '../rows/to-changes.ts';
 import type { StreamRecord } from '../stream/batch.ts';
 import { ItemCursor } from './item-cursor.ts';
-import { afterKeyChange, isKeyChange, mayOpenKeyChange } from './key-change.ts';
 
 /** An item may keep the whole of its inflated record in memory, however small its row. */
 const MAX_INFLATED_BYTES = 8_000_000;
-/** A record with fewer items is never spread over two transactions. */
+/** Lack of time does not spread a record with fewer items over two transactions. */
 const MIN_ITEMS_OF_A_PART = 1000;
 const MAX_ITEMS_PER_LOOKUP = 10_000;
 
@@ -23,94 +25,82 @@ export interface Consumer {
   idle(): Promise<void>;
 }
 
-export interface FeedParts {
+interface Parts {
   readonly decode: RecordDecoder;
+  readonly changes: ChangeFormat | undefined;
+  readonly sql: SqlTransaction;
   readonly prefetch: LookupView['prefetch'];
   readonly converter: ItemConverter;
   readonly consumer: Consumer;
   readonly counts: { itemsSkipped: number };
   readonly shouldStop: () => boolean;
-  /** A receipt can say how many of a record's items are done, so the feed may stop within one. */
-  readonly mayStopInRecord: boolean;
-}
-
-/** How far a feed got. */
-export interface Reach {
-  /** How many records, from the first, it took whole. */
-  readonly taken: number;
-  /** Set when time ran out partway through the next record: how many of its items are now done. */
-  readonly resumeAtItem?: number;
+  /** Absent where nothing can note how many of a record's items are done, so that records are taken whole. */
+  readonly maxItems?: number | undefined;
 }
 
 /** Takes records through decoding, lookups and the outputs, and gives each item's outcome to a consumer. */
 export class Feed {
-  readonly #parts: FeedParts;
+  itemsTaken = 0;
+  readonly #parts: Parts;
   readonly #records: readonly StreamRecord[];
   readonly #cursor: ItemCursor;
+  readonly #pairing: ReturnType<ChangeFormat['pair']> | undefined;
   /** Items that wait until the keys of their lookups are fetched, all together. */
   readonly #held: PlacedItem[] = [];
-  /** A delete that waits to see whether the next item makes it a change of key. */
-  #removal: PlacedItem | undefined;
+  #maxItemsOfRecord: number;
 
-  constructor(parts: FeedParts, records: readonly StreamRecord[]) {
+  constructor(parts: Parts, records: readonly StreamRecord[]) {
     this.#parts = parts;
     this.#records = records;
     this.#cursor = new ItemCursor(parts.decode, records);
+    this.#pairing = parts.changes?.pair((placed) => this.#pass(placed));
+    this.#maxItemsOfRecord = parts.maxItems ?? Number.POSITIVE_INFINITY;
   }
 
-  /** Goes on until the records end or it should stop. It takes at least one record, or part of one. */
-  async run(): Promise<Reach> {
-    const cursor = this.#cursor;
-    while (this.#takeUntilPause()) {
+  /** Goes on until the records end, it has `maxItems`, or it should stop. It takes at least one item. */
+  async run(): Promise<Progress> {
+    const { maxItems, shouldStop } = this.#parts;
+    let progress = this.#takeUntilPause();
+    for (; !progress; progress = this.#takeUntilPause()) {
       await this.#pause();
-      if (this.#mustStopInRecord()) return this.#end({ taken: cursor.at, resumeAtItem: cursor.index + 1 });
+      if (maxItems && shouldStop()) this.#maxItemsOfRecord = Math.min(maxItems, MIN_ITEMS_OF_A_PART);
     }
-    return this.#end({ taken: cursor.at + 1 });
+    this.#pairing?.release();
+    await this.#releaseHeld();
+    return progress;
   }
 
-  /** Returns false when there is nothing more to take. This is the hot loop, so it does not wait. */
-  #takeUntilPause(): boolean {
+  /** Returns how far it got if it is to take no more. This is the hot loop, so it does not wait. */
+  #takeUntilPause(): Progress | undefined {
     const cursor = this.#cursor;
     for (;;) {
       const item = cursor.nextItem();
       if (item === undefined) {
-        if (cursor.inflatedBytes >= MAX_INFLATED_BYTES) return true;
-        if (!this.#mayTakeRecord()) return false;
+        if (cursor.inflatedBytes >= MAX_INFLATED_BYTES) return undefined;
+        if (!this.#mayTakeRecord()) return { taken: cursor.at + 1 };
         cursor.nextRecord();
       } else if (item.kind === 'skipped') this.#parts.counts.itemsSkipped++;
-      else if (this.#take(item)) return true;
+      else if (this.#mustStopBefore(item)) return { taken: cursor.at, resumeAtItem: cursor.index };
+      else if (this.#take({ item, record: cursor.record, index: cursor.index, removal: undefined })) return undefined;
     }
   }
 
   #mayTakeRecord(): boolean {
-    const { decode, shouldStop } = this.#parts;
+    const { decode, changes, shouldStop, maxItems = Number.POSITIVE_INFINITY } = this.#parts;
     const next = this.#cursor.at + 1;
     if (next >= this.#records.length) return false;
-    return (
-      next === 0 || !shouldStop() || (this.#removal !== undefined && afterKeyChange(decode, this.#records, next) > next)
-    );
+    if (next === 0 || (this.itemsTaken < maxItems && !shouldStop())) return true;
+    return changes !== undefined && changes.endFrom(decode, this.#records, next) > next;
   }
 
-  #mustStopInRecord(): boolean {
-    const { mayStopInRecord, shouldStop } = this.#parts;
-    return (
-      mayStopInRecord &&
-      this.#cursor.itemsGiven > MIN_ITEMS_OF_A_PART &&
-      this.#cursor.isInRecord &&
-      !this.#removal &&
-      shouldStop()
-    );
+  #mustStopBefore(item: PlacedItem['item']): boolean {
+    return this.#cursor.itemsGiven > this.#maxItemsOfRecord && !this.#pairing?.completes(item);
   }
 
-  /** Pairs the halves of a change of key. Returns true when it is time to pause. */
-  #take(item: ValueItem | BadItem): boolean {
-    const { record, index } = this.#cursor;
-    const last = this.#removal;
-    const removal = last && isKeyChange(last.item, item) ? last : undefined;
-    const mustPause = last !== undefined && !removal && this.#pass(last);
-    const placed = { item, record, index, removal };
-    this.#removal = mayOpenKeyChange(item) ? placed : undefined;
-    return (!this.#removal && this.#pass(placed)) || mustPause;
+  /** Returns true when it is time to pause. */
+  #take(placed: PlacedItem): boolean {
+    this.itemsTaken++;
+    return this.#pairing ? this.#pairing.push(placed) : this.#pass(placed);
   }
 
   #pass(placed: PlacedItem): boolean {
@@ -143,22 +133,21 @@ export class Feed {
     await this.#parts.consumer.flush();
   }
 
-  async #end(reach: Reach): Promise<Reach> {
-    if (this.#removal) this.#pass(this.#removal);
-    await this.#releaseHeld();
-    return reach;
-  }
-
   get #recordsLeft(): number {
     return this.#records.length - this.#cursor.at - 1;
   }
 
   async #releaseHeld(): Promise<void> {
-    const { prefetch, consumer, converter } = this.#parts;
+    const { sql, prefetch, consumer, converter } = this.#parts;
     if (!prefetch || this.#held.length === 0) return;
     const held = this.#held.splice(0);
     await consumer.idle();
-    const rejections = await prefetch(held.flatMap(({ item, removal }) => (removal ? [removal.item, item] : item)));
+    // Keys are looked up under the shard's lock, and not at all for records that prove to be written already.
+    await sql.flush();
+    const rejections = await prefetch(
+      sql,
+      held.flatMap(({ item, removal }) => (removal ? [removal.item, item] : item)),
+    );
     for (const [at, placed] of held.entries()) {
       const outcome = rejections.get(placed.item) ?? rejections.get(placed.removal?.item) ?? converter.convert(placed);
       if (consumer.add(placed, outcome)) await consumer.proceed(held.length - at - 1);

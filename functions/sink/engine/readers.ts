@@ -1,5 +1,6 @@
 import type { InvocationStats } from '../base/counts.ts';
-import type { StatementSender } from '../database/statement-sender.ts';
+import type { ChangeFormat } from '../cdc/index.ts';
+import type { Session } from '../database/session.ts';
 import { jsonFormat } from '../decode/formats/json.ts';
 import type { RecordDecoder } from '../decode/item.ts';
 import { textDecoder } from '../decode/record-decoder.ts';
@@ -10,7 +11,8 @@ import type { SinkOptions } from '../options/types.ts';
 /** How a sink reads its records and its lookups. */
 export interface Readers {
   readonly decode: RecordDecoder;
-  openLookups(sender: StatementSender, stats: InvocationStats): Promise<LookupView>;
+  readonly changes?: ChangeFormat | undefined;
+  openLookups(session: Session, stats: InvocationStats): Promise<LookupView>;
 }
 
 /** A sink of JSON with no lookups does not import the other formats or the lookups, which would slow its cold start. */

@@ -1,7 +1,7 @@
 import { messageOf, show } from '../base/errors.ts';
 import type { Fallbacks } from '../base/fallbacks.ts';
 import type { Invocation } from '../base/invocation.ts';
-import type { Progress } from './delivery.ts';
+import type { BatchProgress } from './delivery.ts';
 import { Printer, type Unit } from './printer.ts';
 
 const NAME_IGNORED_FIELDS_EVERY_MS = 15 * 60_000;
@@ -10,7 +10,7 @@ const SHOWN_FIELDS = 20;
 /** How an invocation ended. */
 export interface Outcome {
   readonly requestId: string | undefined;
-  readonly batches: readonly Progress[];
+  readonly batches: readonly BatchProgress[];
   /** Why the invocation stopped short, if it did. */
   readonly error: unknown;
   readonly fallbacks?: Fallbacks;
@@ -45,8 +45,8 @@ const FIGURES: readonly (readonly [metric: string, field: string, unit: Unit, re
   ],
 ];
 
-const newestOf = (batches: readonly Progress[]) => batches[0]?.batch.records.at(-1);
-const countHandedBack = (batches: readonly Progress[]) =>
+const newestOf = (batches: readonly BatchProgress[]) => batches[0]?.batch.records.at(-1);
+const countHandedBack = (batches: readonly BatchProgress[]) =>
   batches.reduce((sum, { batch, done }) => sum + batch.records.length - done, 0);
 
 /** One log line and one line of embedded metrics for each invocation. */

@@ -1,5 +1,6 @@
-import type { Session } from '../database/session.ts';
+import type { Reader, Session } from '../database/session.ts';
 import { quoteText, quoteTime } from '../database/sql.ts';
+import type { SqlTransaction } from '../database/sql-transaction.ts';
 import type { DeadLetter } from '../rows/rejection.ts';
 import type { Shard } from '../stream/batch.ts';
 import { quoteReason, readPayload, type StoredPayload } from './dead-letters.ts';
@@ -107,28 +108,26 @@ export async function readLetterGroups(session: Session, sink: string) {
 }
 
 /** By id. A letter that has gone meanwhile is left out. With `lock`, the others stay until the transaction ends. */
-export async function readPayloads(session: Session, ids: readonly number[], lock = false) {
+export async function readPayloads(reader: Reader, ids: readonly number[], lock = false) {
   const payloads = new Map<number, Buffer>();
   if (ids.length === 0) return payloads;
-  const rows = await session.rows<StoredPayload>(
+  const rows = await reader.rows<StoredPayload>(
     `SELECT id, payload, compressed, parts FROM sink_dead_letters WHERE id IN (${ids})
     ORDER BY id${lock ? ' FOR UPDATE' : ''}`,
   );
-  for (const row of rows) payloads.set(Number(row.id), await readPayload(session, row));
+  for (const row of rows) payloads.set(Number(row.id), await readPayload(reader, row));
   return payloads;
 }
 
 /** Gives a letter the reason for which its replay failed. */
-export async function restateLetter(session: Session, id: number, { cause, reason }: DeadLetter): Promise<void> {
-  await session.query(
-    `UPDATE sink_dead_letters SET cause = '${cause}', reason = ${quoteReason(reason)} WHERE id = ${id}`,
-  );
+export async function restateLetter(sql: SqlTransaction, id: number, { cause, reason }: DeadLetter): Promise<void> {
+  await sql.query(`UPDATE sink_dead_letters SET cause = '${cause}', reason = ${quoteReason(reason)} WHERE id = ${id}`);
 }
 
 /** Returns how many were still there. */
-export async function deleteLetters(session: Session, ids: readonly number[]): Promise<number> {
+export async function deleteLetters(sql: SqlTransaction, ids: readonly number[]): Promise<number> {
   if (ids.length === 0) return 0;
-  const { affectedRows } = await session.query(`DELETE FROM sink_dead_letters WHERE id IN (${ids})`);
-  await session.query(`DELETE FROM sink_dead_letter_parts WHERE letter_id IN (${ids})`);
+  const { affectedRows } = await sql.query(`DELETE FROM sink_dead_letters WHERE id IN (${ids})`);
+  await sql.query(`DELETE FROM sink_dead_letter_parts WHERE letter_id IN (${ids})`);
   return affectedRows;
 }

@@ -1,10 +1,10 @@
 import { createHash } from '../base/builtins.ts';
-import type { CommitCounts } from '../base/counts.ts';
+import { chunksOf } from '../base/chunks.ts';
 import { Restart } from '../base/restart.ts';
 import { CANNOT_BE_NULL, type DatabaseError } from '../database/database-error.ts';
 import { joinRows, sized } from '../database/join-rows.ts';
 import { quoteBytes, quoteText, quoteTime } from '../database/sql.ts';
-import type { StatementSender } from '../database/statement-sender.ts';
+import type { SqlTransaction, Statement } from '../database/sql-transaction.ts';
 import { isBefore, type Shard, type StreamRecord } from '../stream/batch.ts';
 import { DIGEST_BYTES, digestsOf, fromSortable, RECORDS_PER_RECEIPT, sortable } from './sequence.ts';
 
@@ -33,16 +33,24 @@ const firstOf = (records: Records) => records[0]?.sequence ?? '0';
 const lastOf = (records: Records) => records.at(-1)?.sequence ?? '0';
 const quoteSequence = (sequence: string) => `'${sortable(sequence)}'`;
 
-/** The records of each receipt. */
-function inReceipts({ statementBytes }: StatementSender, records: Records): Records[] {
-  const room = Math.floor((((statementBytes - RECEIPT_OVERHEAD) / 4) * 3) / DIGEST_BYTES);
-  const size = Math.max(1, Math.min(RECORDS_PER_RECEIPT, room));
-  return Array.from({ length: Math.ceil(records.length / size) }, (_, n) => records.slice(n * size, (n + 1) * size));
+/** A shard's records, sorted by what the receipts say of them. */
+export interface Claim {
+  readonly unseen: Records;
+  readonly duplicates: Records;
+  readonly belowFloor: Records;
+}
+
+/** How far a transaction got through the records that it claimed. */
+export interface Progress {
+  /** How many records, from the first, it took whole. */
+  readonly taken: number;
+  /** Set when it stopped partway through the next record: how many of that record's items are now done. */
+  readonly resumeAtItem?: number;
 }
 
 /**
- * The receipts of one sink for one shard. Records are always given in ascending order. Writes are deferred, so that
- * they share a packet with the batch's rows.
+ * The receipts of one sink for one shard. Records are always given in ascending order. Writes are queued, so that they
+ * share a packet with whatever is sent next.
  */
 export class Receipts {
   /** The key of the shard's row, as a literal. */
@@ -59,12 +67,13 @@ export class Receipts {
   }
 
   /**
-   * Returns the records that no receipt lists, and locks the shard until the transaction ends. Most batches are wholly
+   * Finds the records that no receipt lists, and locks the shard until the transaction ends. Most batches are wholly
    * above the mark, so it takes that for granted, and sends a claim that fails if it is not so. The server then runs
    * nothing after the claim, and the transaction restarts to read the receipts.
    */
-  async claimUnseen(sender: StatementSender, records: Records, counts: CommitCounts): Promise<Records> {
+  async claim(sql: SqlTransaction, records: Records): Promise<Claim> {
     const history = this.#history;
+    const allNew = { unseen: records, duplicates: [], belowFloor: [] };
     if (history.lastWasAboveMark) {
       const mark = `IF(mark<${quoteSequence(firstOf(records))},${quoteSequence(lastOf(records))},NULL)`;
       const explain = (error: DatabaseError) => {
@@ -72,76 +81,49 @@ export class Receipts {
         history.lastWasAboveMark = false;
         return new Restart('not-above-mark');
       };
-      sender.defer({ ...this.#claim(records, mark), explain });
-      return records;
+      sql.enqueue([{ ...this.#claim(records, mark), explain }]);
+      return allNew;
     }
-    const row = await this.#lockShard(sender);
+    const row = await this.#lockShard(sql);
     history.lastWasAboveMark = row.mark.toString('latin1') < sortable(firstOf(records));
-    const unseen = history.lastWasAboveMark ? records : await this.#dropSeen(sender, row, records, counts);
-    if (unseen.length > 0) sender.defer(this.#claim(unseen, `GREATEST(mark,${quoteSequence(lastOf(unseen))})`));
-    return unseen;
+    const claim = history.lastWasAboveMark ? allNew : await this.#sortBySeen(sql, row, records);
+    const { unseen } = claim;
+    if (unseen.length > 0) sql.enqueue([this.#claim(unseen, `GREATEST(mark,${quoteSequence(lastOf(unseen))})`)]);
+    return claim;
   }
 
-  /** Writes receipts for claimed records. */
-  record(sender: StatementSender, records: Records): void {
-    // A record that was written in part has a receipt that says how far, which the full one replaces.
-    this.#delete(
-      sender,
-      records.filter(({ itemsDone }) => itemsDone).map(({ sequence }) => sequence),
+  /** Writes the receipts of the claimed records that were taken. The mark stays above the others: it is only a bound. */
+  record(sql: SqlTransaction, claimed: Records, { taken, resumeAtItem }: Progress): void {
+    const { statementBytes } = sql.link;
+    const records = claimed.slice(0, taken);
+    // A record that is written in part has a receipt that says how far, with no digest. The next receipt replaces it.
+    const part = resumeAtItem ? claimed.slice(taken, taken + 1) : [];
+    const begun = [...records, ...part].filter(({ itemsDone }) => itemsDone).map(({ sequence }) => sequence);
+    const deletion = `DELETE FROM sink_receipts WHERE shard_key=${this.key} AND last_sequence IN (`;
+    sql.enqueue(joinRows({ head: deletion, separator: ',', tail: ')' }, begun, quoteSequence, statementBytes));
+
+    const room = Math.floor((((statementBytes - RECEIPT_OVERHEAD) / 4) * 3) / DIGEST_BYTES);
+    const toRow = (each: Records, digests: string, itemsDone: number | 'NULL') =>
+      `(${this.key},${quoteSequence(lastOf(each))},${quoteSequence(firstOf(each))},UTC_TIMESTAMP(3),${digests},${itemsDone})`;
+    const rows = chunksOf(records, Math.max(1, Math.min(RECORDS_PER_RECEIPT, room))).map((each) =>
+      toRow(each, quoteBytes(digestsOf(each.map(({ sequence }) => sequence))), 'NULL'),
     );
-    const rows = inReceipts(sender, records).map((each) => {
-      const digests = digestsOf(each.map(({ sequence }) => sequence));
-      return `(${this.key},${quoteSequence(lastOf(each))},${quoteSequence(firstOf(each))},UTC_TIMESTAMP(3),${quoteBytes(digests)})`;
-    });
-    const head = 'INSERT INTO sink_receipts (shard_key,last_sequence,first_sequence,created_at,digests) VALUES ';
-    for (const statement of joinRows({ head, separator: ',', tail: '' }, rows, String, sender.statementBytes))
-      sender.defer(statement);
-  }
+    if (resumeAtItem) rows.push(toRow(part, "''", resumeAtItem));
+    const head =
+      'INSERT INTO sink_receipts (shard_key,last_sequence,first_sequence,created_at,digests,items_done) VALUES ';
+    sql.enqueue(joinRows({ head, separator: ',', tail: '' }, rows, String, statementBytes));
 
-  /** Takes back the receipts of the records that there was no time for. The mark stays: it is only a bound. */
-  withdraw(
-    sender: StatementSender,
-    records: Records,
-    { taken, resumeAtItem }: { readonly taken: number; readonly resumeAtItem?: number },
-  ): void {
-    if (taken === records.length) return;
+    if (taken === claimed.length) return;
     this.#history.lastWasAboveMark = false;
-    this.#delete(sender, inReceipts(sender, records).map(lastOf));
-    this.record(sender, records.slice(0, taken));
-    for (const [at, { sequence, itemsDone }] of records.slice(taken).entries()) {
-      const done = at === 0 ? (resumeAtItem ?? itemsDone) : itemsDone;
-      if (done) this.#recordPart(sender, sequence, done);
-    }
-    this.#updateShard(sender, `records=records-${records.length - taken}`);
+    sql.enqueue([this.#updateShard(`records=records-${claimed.length - taken}`)]);
   }
 
-  countDeadLetters(sender: StatementSender, count: number): void {
-    this.#updateShard(sender, `dead_letters=dead_letters+${count}`);
+  countDeadLetters(count: number): Statement {
+    return this.#updateShard(`dead_letters=dead_letters+${count}`);
   }
 
-  /** Notes how far a record has got that has too many items for one invocation. It has no digest until it is done. */
-  #recordPart(sender: StatementSender, sequence: string, itemsDone: number): void {
-    const number = quoteSequence(sequence);
-    const columns = 'shard_key,last_sequence,first_sequence,created_at,digests,items_done';
-    sender.defer(
-      sized(
-        `REPLACE INTO sink_receipts (${columns}) VALUES (${this.key},${number},${number},UTC_TIMESTAMP(3),'',${itemsDone})`,
-      ),
-    );
-  }
-
-  #delete(sender: StatementSender, lastSequences: readonly string[]): void {
-    const frame = {
-      head: `DELETE FROM sink_receipts WHERE shard_key=${this.key} AND last_sequence IN (`,
-      separator: ',',
-      tail: ')',
-    };
-    for (const statement of joinRows(frame, lastSequences, quoteSequence, sender.statementBytes))
-      sender.defer(statement);
-  }
-
-  #updateShard(sender: StatementSender, assignment: string): void {
-    sender.defer(sized(`UPDATE sink_shards SET ${assignment} WHERE shard_key=${this.key}`));
+  #updateShard(assignment: string): Statement {
+    return sized(`UPDATE sink_shards SET ${assignment} WHERE shard_key=${this.key}`);
   }
 
   /** Locks the shard's row, or makes it, sets its mark, and counts the records as written. */
@@ -162,10 +144,10 @@ export class Receipts {
     );
   }
 
-  async #lockShard(sender: StatementSender): Promise<ShardRow> {
+  async #lockShard(sql: SqlTransaction): Promise<ShardRow> {
     const names = this.#names.map(quoteText);
     const found: ShardRow[] = [];
-    await sender.flush(
+    await sql.flush(
       sized(
         `INSERT INTO sink_shards (shard_key,sink,stream,shard_id) VALUES (${this.key},${names}) ON DUPLICATE KEY UPDATE shard_key=shard_key`,
       ),
@@ -177,16 +159,11 @@ export class Receipts {
     return found[0] as ShardRow;
   }
 
-  async #dropSeen(
-    { session }: StatementSender,
-    row: ShardRow,
-    records: Records,
-    counts: CommitCounts,
-  ): Promise<Records> {
+  async #sortBySeen(sql: SqlTransaction, row: ShardRow, records: Records): Promise<Claim> {
     const floor = fromSortable(row.floor);
     // No receipt is wider than `widest`, so a rewound stream does not scan all that came after the batch.
     const reach = String(BigInt(lastOf(records)) + BigInt(fromSortable(row.widest) ?? 0));
-    const receipts = await session.rows<ReceiptRow>(
+    const receipts = await sql.rows<ReceiptRow>(
       `SELECT last_sequence, digests, items_done FROM sink_receipts WHERE shard_key = ${this.key}
       AND last_sequence BETWEEN ${quoteSequence(firstOf(records))} AND ${quoteSequence(reach)}
       AND first_sequence <= ${quoteSequence(lastOf(records))}`,
@@ -198,12 +175,13 @@ export class Receipts {
       for (let at = 0; at < digests.length; at += DIGEST_BYTES) seen.add(digests.readBigUInt64BE(at));
     }
     const own = digestsOf(records.map(({ sequence }) => sequence));
-    return records.flatMap((record, at) => {
+    const [unseen, duplicates, belowFloor]: [StreamRecord[], StreamRecord[], StreamRecord[]] = [[], [], []];
+    for (const [at, record] of records.entries()) {
       const { sequence } = record;
-      if (seen.has(own.readBigUInt64BE(at * DIGEST_BYTES))) counts.recordsDuplicate++;
-      else if (floor !== undefined && !isBefore(floor, sequence)) counts.recordsBelowFloor++;
-      else return begun.has(sequence) ? { ...record, itemsDone: begun.get(sequence) } : record;
-      return [];
-    });
+      if (seen.has(own.readBigUInt64BE(at * DIGEST_BYTES))) duplicates.push(record);
+      else if (floor !== undefined && !isBefore(floor, sequence)) belowFloor.push(record);
+      else unseen.push(begun.has(sequence) ? { ...record, itemsDone: begun.get(sequence) } : record);
+    }
+    return { unseen, duplicates, belowFloor };
   }
 }

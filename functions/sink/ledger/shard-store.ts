@@ -1,5 +1,6 @@
 import type { Session } from '../database/session.ts';
 import { quoteBytes, quoteText } from '../database/sql.ts';
+import type { SqlTransaction } from '../database/sql-transaction.ts';
 import type { Shard } from '../stream/batch.ts';
 import { Receipts } from './receipts.ts';
 import { fromSortable } from './sequence.ts';
@@ -60,18 +61,18 @@ export async function hasReceipts(session: Session, sink: string, shard: Shard):
  * Removes a step of receipts from the first shard past `after`, and commits. With the last of them goes the shard's own
  * row, and `isGone` is true. Returns undefined when no shard is left.
  */
-export async function forgetStep(session: Session, sink: string, after = '') {
-  const [shard] = await session.rows<{ shard_key: Buffer }>(
+export async function forgetStep(sql: SqlTransaction, sink: string, after = '') {
+  const [shard] = await sql.rows<{ shard_key: Buffer }>(
     `SELECT shard_key FROM sink_shards WHERE sink = ${quoteText(sink)} AND shard_key > X'${after}' ORDER BY shard_key LIMIT 1`,
   );
   if (!shard) return undefined;
   const ofShard = `WHERE shard_key = ${quoteBytes(shard.shard_key)}`;
-  await session.rows(`SELECT 1 FROM sink_shards ${ofShard} FOR UPDATE`);
-  const { affectedRows } = await session.query(
+  await sql.rows(`SELECT 1 FROM sink_shards ${ofShard} FOR UPDATE`);
+  const { affectedRows } = await sql.query(
     `DELETE FROM sink_receipts ${ofShard} ORDER BY last_sequence LIMIT ${RECEIPTS_PER_STEP}`,
   );
   const isGone = affectedRows < RECEIPTS_PER_STEP;
-  if (isGone) await session.query(`DELETE FROM sink_shards ${ofShard}`);
-  await session.commit();
+  if (isGone) await sql.query(`DELETE FROM sink_shards ${ofShard}`);
+  await sql.commit();
   return { key: shard.shard_key.toString('hex'), isGone };
 }

@@ -66,12 +66,8 @@ function textColumn(dropsPadding: boolean): KeyColumn {
 function typedColumn(columnType: string): KeyColumn {
   const [dataType = '', size] = columnType.split(/[()]/);
   const column = { name: '', dataType, columnType, collation: null } as Column;
-  // 1.5 is not the key 2. But a FLOAT is found by the number that was rounded into it, and BINARY by its unpadded bytes.
-  const mayRound = dataType === 'float' || dataType === 'binary';
-  const onRounding = () => {
-    if (!mayRound) throw new BadValue('is between two values of the column');
-  };
-  const codec = codecFor(column, { emptyIsNull: false, debezium: false, onRounding });
+  // 1.5 is not the key 2.
+  const codec = codecFor(column, { emptyIsNull: false, exact: true });
   const read = (value: unknown): KeyLiteral | undefined => {
     try {
       const sql = codec.encode(value);

@@ -1,5 +1,5 @@
 import { isDate, isPromise } from 'node:util/types';
-import type { StatementSender } from '../database/statement-sender.ts';
+import type { SqlTransaction } from '../database/sql-transaction.ts';
 import { stringifyExact } from '../json/stringify.ts';
 import { bytesOf } from '../values/input.ts';
 
@@ -15,7 +15,7 @@ export interface Key {
 /** Where a keyed lookup gets its answers. */
 export interface KeySource {
   /** The answers for those keys that have one, by `Key.id`. */
-  read(keys: readonly Key[], sender: StatementSender): Promise<Map<string, unknown>>;
+  read(keys: readonly Key[], sql: SqlTransaction): Promise<Map<string, unknown>>;
 }
 
 export function keyOf(given: unknown): Key {

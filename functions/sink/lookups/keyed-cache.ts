@@ -1,5 +1,5 @@
 import type { InvocationStats } from '../base/counts.ts';
-import type { StatementSender } from '../database/statement-sender.ts';
+import type { SqlTransaction } from '../database/sql-transaction.ts';
 import type { Freshness } from './freshness.ts';
 import type { Key, KeySource } from './key.ts';
 
@@ -28,7 +28,7 @@ export class KeyedCache {
   }
 
   /** An answer for each of these distinct keys. They are the caller's to keep, whatever the cache drops meanwhile. */
-  fetch(sender: StatementSender, stats: InvocationStats, keys: readonly Key[]): Promise<Answers> {
+  fetch(sql: SqlTransaction, stats: InvocationStats, keys: readonly Key[]): Promise<Answers> {
     return this.#freshness.inTurn(async () => {
       const answers: Answers = new Map();
       const due: Key[] = [];
@@ -42,14 +42,14 @@ export class KeyedCache {
       }
       if (due.length > 0) {
         const complete = answers.size === keys.length;
-        await this.#freshness.refresh(stats, complete ? oldestAt : undefined, () => this.#read(sender, due, answers));
+        await this.#freshness.refresh(stats, complete ? oldestAt : undefined, () => this.#read(sql, due, answers));
       }
       return answers;
     });
   }
 
-  async #read(sender: StatementSender, keys: readonly Key[], answers: Answers): Promise<void> {
-    const found = await this.#source.read(keys, sender);
+  async #read(sql: SqlTransaction, keys: readonly Key[], answers: Answers): Promise<void> {
+    const found = await this.#source.read(keys, sql);
     const readAt = Date.now();
     for (const { id } of keys) {
       const answer = { value: found.get(id), readAt };

@@ -1,4 +1,4 @@
-import type { StatementSender } from '../database/statement-sender.ts';
+import type { SqlTransaction } from '../database/sql-transaction.ts';
 import type { LoadedLookup } from '../options/types.ts';
 import { type Key, type KeySource, keyOf, twinOf } from './key.ts';
 
@@ -10,7 +10,7 @@ export class LoadSource implements KeySource {
     this.#lookup = lookup;
   }
 
-  async read(keys: readonly Key[], { session }: StatementSender): Promise<Map<string, unknown>> {
+  async read(keys: readonly Key[], { link: { session } }: SqlTransaction): Promise<Map<string, unknown>> {
     const limitMs = session.deadline?.leftMs ?? session.target.statementTimeoutMs;
     const loaded = await within(limitMs, this.#lookup.load(keys.map(({ given }) => given as never)));
     if (typeof loaded?.get !== 'function' || typeof loaded.entries !== 'function') {

@@ -2,7 +2,7 @@ import type { InvocationStats } from '../base/counts.ts';
 import { messageOf, SinkError, show } from '../base/errors.ts';
 import { isTransient } from '../database/database-error.ts';
 import type { Session } from '../database/session.ts';
-import type { StatementSender } from '../database/statement-sender.ts';
+import type { SqlTransaction } from '../database/sql-transaction.ts';
 import type { BadItem, ValueItem } from '../decode/item.ts';
 import type { KeyedLookup, LoadedLookup, Lookups, MapContext } from '../options/types.ts';
 import { Rejection } from '../rows/rejection.ts';
@@ -17,7 +17,9 @@ import { ReferenceCache } from './reference-cache.ts';
 export interface LookupView {
   readonly results: MapContext['lookups'];
   /** Fetches the keys that these items need, and returns the items whose keys could not be told. Absent without keyed lookups. */
-  readonly prefetch: ((items: readonly (ValueItem | BadItem)[]) => Promise<Map<unknown, Rejection>>) | undefined;
+  readonly prefetch:
+    | ((sql: SqlTransaction, items: readonly (ValueItem | BadItem)[]) => Promise<Map<unknown, Rejection>>)
+    | undefined;
 }
 
 export interface LookupCheck {
@@ -59,13 +61,14 @@ export class LookupSet {
     }
   }
 
-  async open(sender: StatementSender, stats: InvocationStats): Promise<LookupView> {
+  /** Call it before the transaction begins. */
+  async open(session: Session, stats: InvocationStats): Promise<LookupView> {
     const results: Record<string, unknown> = {};
-    for (const [name, cache] of this.#references) results[name] = await cache.get(sender.session, stats);
-    const prefetch = async (items: readonly (ValueItem | BadItem)[]) => {
+    for (const [name, cache] of this.#references) results[name] = await cache.get(session, stats);
+    const prefetch = async (sql: SqlTransaction, items: readonly (ValueItem | BadItem)[]) => {
       const rejections = new Map<unknown, Rejection>();
       for (const keyed of this.#keyed) {
-        const answers = await keyed.cache.fetch(sender, stats, keysOf(keyed, items, rejections));
+        const answers = await keyed.cache.fetch(sql, stats, keysOf(keyed, items, rejections));
         results[keyed.name] = { get: (key: unknown) => answerFor(keyed.name, answers, key) };
       }
       return rejections;

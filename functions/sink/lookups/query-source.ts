@@ -1,7 +1,7 @@
 import { hasErrno } from '../database/database-error.ts';
 import { type Frame, joinRows } from '../database/join-rows.ts';
-import type { Session } from '../database/session.ts';
-import type { StatementSender } from '../database/statement-sender.ts';
+import type { Reader } from '../database/session.ts';
+import type { SqlTransaction } from '../database/sql-transaction.ts';
 import { splitAtKeys } from '../options/lookup-sql.ts';
 import type { KeyedLookup, Row } from '../options/types.ts';
 import type { Freshness } from './freshness.ts';
@@ -36,8 +36,8 @@ export class QuerySource implements KeySource {
   }
 
   /** Runs the query without keys, to learn the key column's type. */
-  async describe(session: Session): Promise<ResultShape> {
-    const fields = await session.fields(this.#queryFor(['NULL']));
+  async describe(reader: Reader): Promise<ResultShape> {
+    const fields = await reader.fields(this.#queryFor(['NULL']));
     // Of two columns with one name, a row keeps the last.
     const field = fields.findLast(({ name }) => name === this.#keyColumn);
     if (!field) throw new Error(`its rows have no column ${this.#keyColumn}. Correct "keyColumn".`);
@@ -45,14 +45,14 @@ export class QuerySource implements KeySource {
     return { column: keyColumnFor(field), aliases, readAt: Date.now() };
   }
 
-  async read(keys: readonly Key[], sender: StatementSender): Promise<Map<string, unknown>> {
-    if (!this.#shape || !this.#freshness.isFresh(this.#shape.readAt)) this.#shape = await this.describe(sender.session);
+  async read(keys: readonly Key[], tx: SqlTransaction): Promise<Map<string, unknown>> {
+    if (!this.#shape || !this.#freshness.isFresh(this.#shape.readAt)) this.#shape = await this.describe(tx);
     const shape = this.#shape;
     const literals = keys.map((key) => shape.column.literalOf(key));
     const rows = new Map<string, Row>();
     for (const group of distinctGroups(literals)) {
-      for (const { start, end } of joinRows(this.#frame, group, ({ sql }) => sql, sender.statementBytes)) {
-        await this.#select(sender, shape, group.slice(start, end), rows);
+      for (const { start, end } of joinRows(this.#frame, group, ({ sql }) => sql, tx.link.statementBytes)) {
+        await this.#select(tx, shape, group.slice(start, end), rows);
       }
     }
     return new Map(keys.map(({ id }, at) => [id, rows.get(literals[at]?.sql ?? '')]));
@@ -63,16 +63,16 @@ export class QuerySource implements KeySource {
   }
 
   /** Adds the row of each key to `found`, under the key's SQL. */
-  async #select(sender: StatementSender, shape: ResultShape, keys: readonly KeyLiteral[], found: Map<string, Row>) {
+  async #select(tx: SqlTransaction, shape: ResultShape, keys: readonly KeyLiteral[], found: Map<string, Row>) {
     try {
       const byMatch = new Map<string | undefined, Row>();
-      for (const row of await sender.session.rows(this.#queryFor(keys.map(({ sql }) => sql)))) {
+      for (const row of await tx.rows(this.#queryFor(keys.map(({ sql }) => sql)))) {
         const match = shape.column.matchOf(row[this.#keyColumn]);
         if (!byMatch.has(match)) byMatch.set(match, row);
       }
       const unmatched = keys.filter(({ match }) => !byMatch.has(match));
       const mayDiffer = shape.column.isText && byMatch.size > 0;
-      const equals = mayDiffer ? await this.#compare(sender, shape, unmatched, [...byMatch.keys()]) : undefined;
+      const equals = mayDiffer ? await this.#compare(tx, shape, unmatched, [...byMatch.keys()]) : undefined;
       for (const key of keys) {
         const row = byMatch.get(equals?.get(key) ?? key.match);
         if (row) found.set(key.sql, row);
@@ -82,14 +82,14 @@ export class QuerySource implements KeySource {
       if (!hasErrno(error, ...INCOMPARABLE)) throw error;
       if (keys.length === 1) return;
       const middle = keys.length >> 1;
-      await this.#select(sender, shape, keys.slice(0, middle), found);
-      await this.#select(sender, shape, keys.slice(middle), found);
+      await this.#select(tx, shape, keys.slice(0, middle), found);
+      await this.#select(tx, shape, keys.slice(middle), found);
     }
   }
 
   /** For each key, the first of the `stored` texts that the column's collation takes as equal to it. */
   async #compare(
-    { session, statementBytes }: StatementSender,
+    tx: SqlTransaction,
     { aliases }: ResultShape,
     keys: readonly KeyLiteral[],
     stored: readonly (string | undefined)[],
@@ -99,9 +99,9 @@ export class QuerySource implements KeySource {
       `SELECT k, CONCAT(${literals.map((literal) => `k<=>${literal}`)}) AS hits FROM sink_lookup`;
     const sizing: Frame = { head: wrap([]), separator: ',,', tail: '', maxRows: MAX_KEYS_COMPARED };
     const equals = new Map<KeyLiteral, string>();
-    for (const { start, end } of joinRows(sizing, keys, ({ sql }) => `${sql}k<=>${sql}`, statementBytes)) {
+    for (const { start, end } of joinRows(sizing, keys, ({ sql }) => `${sql}k<=>${sql}`, tx.link.statementBytes)) {
       const asked = keys.slice(start, end);
-      const rows = await session.rows(wrap(asked.map(({ sql }) => sql))).catch((error: unknown) => {
+      const rows = await tx.rows(wrap(asked.map(({ sql }) => sql))).catch((error: unknown) => {
         if (hasErrno(error, ...NOT_NESTABLE)) return [];
         throw error;
       });

@@ -1,4 +1,5 @@
 import type { Table, TableColumn } from '../database/table.ts';
+import type { ChangeDetails } from '../decode/item.ts';
 import type { MergeRule, Mode } from '../options/types.ts';
 import type { Codec } from '../values/codec.ts';
 
@@ -10,9 +11,8 @@ export interface Slot {
   readonly rule: MergeRule;
   /** `columns` fills it from the record's metadata, and not from the item. */
   readonly isMetadata: boolean;
-  /** Text is stored as it is. */
-  readonly holdsText: boolean;
-  readonly encode: Codec['encode'];
+  /** The codec's, or its counter's. That of a change format also reads what the record says about its values. */
+  readonly encode: (value: unknown, details?: ChangeDetails) => string;
 }
 
 /** `move` updates a row that is named by its old key, or in a table with no key by its old values. */
@@ -36,6 +36,8 @@ export interface Shape {
   readonly findsBy: FindsBy;
   /** The positions of the cells that find the row. Empty if the change gives no key whole. */
   readonly keyAt: readonly number[];
+  /** The same for each further key that the change gives. */
+  readonly nextKeysAt: readonly (readonly number[])[];
   /** The key compares whole values, and not prefixes of them. */
   readonly keyIsWhole: boolean;
   /** The key is whole, and the only one on which the change can clash with another row. */

@@ -2,12 +2,24 @@ import { show } from '../base/errors.ts';
 import type { IgnoredField } from '../base/unused-input.ts';
 import { nearest } from '../options/nearest.ts';
 import type { Shape, Slot } from './change.ts';
+import type { RowAction, RowSearch } from './key-policy.ts';
 import type { OutputColumns } from './output-columns.ts';
-import { Rejection } from './rejection.ts';
-import type { Shapes, Variant } from './shapes.ts';
+import { missingField, Rejection } from './rejection.ts';
 
-const MAX_LAYOUTS = 1000;
+const MAX_CACHED = 1000;
 const MAX_CACHED_CHARACTERS = 8192;
+
+/** One way in which an output writes rows. */
+export interface Variant {
+  readonly action: RowAction;
+  /** Nullable columns that a row lacks become NULL. */
+  readonly nullsAbsent: boolean;
+  readonly skipsForeignKeys: boolean;
+  /** A row without the version applies whatever the stored version is. */
+  readonly mayLackVersion: boolean;
+  /** How many of the keys that a row gives are passed over, because it has NULL in them. */
+  readonly nullKeys: number;
+}
 
 /** A field with no column. */
 export interface UnknownField extends IgnoredField {
@@ -25,16 +37,11 @@ export interface Layout {
   /** The cell of each slot that has no field. */
   readonly fillers: readonly string[];
   readonly unknown: readonly UnknownField[];
-  /** A field is left out on purpose, because its column is generated or it only names the table. */
-  readonly dropsField: boolean;
   /** The positions of the cells in which NULL is more than a value. */
   readonly nullsToCheck: readonly number[];
-  /** With NULL in its key, a row can still be named by another. */
-  readonly hasNextKey: boolean;
   /** The slots that take something from the item itself. */
   readonly content: readonly Slot[];
-  /** Why an update with these fields would not find its row, and so must not be taken for a new one. */
-  readonly withoutKey: Rejection | undefined;
+  readonly updateRejection: RowSearch['updateRejection'];
   /** Why no row with these fields can be written. */
   readonly rejection: Rejection | undefined;
 }
@@ -44,7 +51,7 @@ type Given = ReadonlyMap<Slot, number>;
 /** The layouts of one output for one way of writing. */
 export class Layouts {
   readonly #columns: OutputColumns;
-  readonly #shapes: Shapes;
+  readonly #shapes: Map<string, Shape>;
   readonly #variant: Variant;
   readonly #inserts: boolean;
   readonly #layouts = new Map<string, Layout>();
@@ -52,7 +59,8 @@ export class Layouts {
   readonly #fillers = new Map<Slot, string>();
   #last: Layout | undefined;
 
-  constructor(columns: OutputColumns, shapes: Shapes, variant: Variant) {
+  /** `shapes` is shared by the output's variants, so that equal shapes are one object. */
+  constructor(columns: OutputColumns, shapes: Map<string, Shape>, variant: Variant) {
     this.#columns = columns;
     this.#shapes = shapes;
     this.#variant = variant;
@@ -71,7 +79,7 @@ export class Layouts {
     let layout = this.#layouts.get(key);
     if (!layout) {
       layout = this.#layOut(fields);
-      if (this.#layouts.size >= MAX_LAYOUTS) this.#layouts.clear();
+      if (this.#layouts.size >= MAX_CACHED) this.#layouts.clear();
       if (key.length > MAX_CACHED_CHARACTERS) return layout;
       this.#layouts.set(key, layout);
     }
@@ -82,21 +90,53 @@ export class Layouts {
   #layOut(fields: readonly string[]): Layout {
     const { given, unmatched, clash } = this.#match(fields);
     if (this.#inserts) this.#widen(given);
-    const shape = this.#shapes.of(this.#variant, given, { has: (slot) => given.has(slot) || this.#fillers.has(slot) });
-    const namesRow = shape.keyAt.length > 0 || this.#shapes.givesComputedKey(given);
+    const { action, nullKeys } = this.#variant;
+    const search = this.#columns.keys.search(
+      action,
+      new Set(Array.from(given.keys(), (slot) => slot.column)),
+      nullKeys,
+    );
+    const required = this.#columns.slots.find((slot) => slot.column.required && !given.has(slot));
+    const shape = this.#shapeOf(search, given, required !== undefined);
     return {
       fields,
       shape,
       sources: shape.slots.map((slot) => given.get(slot) ?? -1),
       fillers: shape.slots.map((slot) => this.#fillers.get(slot) ?? ''),
       unknown: unmatched.map((at) => this.#toUnknown(fields[at] as string, at, given)),
-      dropsField: given.size + unmatched.length < fields.length,
       nullsToCheck: [...shape.slots.keys()].filter((at) => checksNull(shape, at)),
-      hasNextKey: this.#columns.findsByOneKey && this.#shapes.keysIn(given).length > this.#variant.nullKeys + 1,
       content: [...given.keys()].filter((slot) => !slot.isMetadata),
-      withoutKey: namesRow ? undefined : this.#withoutKey(given, 'an update'),
-      rejection: clash ?? this.#judge(shape, given),
+      updateRejection: search.updateRejection,
+      rejection: clash ?? search.rejection ?? this.#judge(shape, required),
     };
+  }
+
+  #shapeOf({ action, findsBy, key, nextKeys, keyIsWhole, keyIsSole }: RowSearch, given: Given, lacksRequired: boolean) {
+    const { table, version } = this.#columns;
+    const written = this.#columns.slots.filter((slot) => given.has(slot) || this.#fillers.has(slot));
+    const isValue = (slot: Slot) =>
+      findsBy === 'columns' || (findsBy === 'row' && !slot.isMetadata && slot.rule === 'set');
+    const finding = [...key, ...written.filter(isValue).map(({ column }) => column)];
+    const slots = written.filter((slot) => action !== 'delete' || finding.includes(slot.column) || slot === version);
+    const placesOf = (columns: RowSearch['key']) =>
+      columns.map((each) => slots.findIndex(({ column }) => column === each));
+    const shape: Shape = {
+      table,
+      action,
+      slots,
+      findsBy,
+      keyAt: placesOf(finding),
+      nextKeysAt: nextKeys.map(placesOf),
+      keyIsWhole,
+      keyIsSole,
+      versionAt: version && findsBy !== 'columns' ? slots.indexOf(version) : -1,
+      partial: lacksRequired && !['delete', 'update', 'move'].includes(action),
+      skipsForeignKeys: this.#variant.skipsForeignKeys,
+    };
+    const name = JSON.stringify({ ...shape, table: undefined, slots: slots.map(({ column }) => column.name) });
+    if (this.#shapes.size >= MAX_CACHED) this.#shapes.clear();
+    if (!this.#shapes.has(name)) this.#shapes.set(name, shape);
+    return this.#shapes.get(name) as Shape;
   }
 
   #match(fields: readonly string[]) {
@@ -107,7 +147,7 @@ export class Layouts {
     for (const [at, field] of fields.entries()) {
       const slot = columns.slotNamed(columns.nameFor(field));
       if (!slot && !columns.servesRoute(field)) unmatched.push(at);
-      if (!slot || !this.#takes(slot)) continue;
+      if (!slot || (slot.column.generated && !columns.keys.findsByGenerated(this.#variant.action))) continue;
       const twin = given.get(slot);
       const isExact = field === slot.column.name;
       if (twin === undefined || isExact) given.set(slot, at);
@@ -115,20 +155,12 @@ export class Layouts {
       // Of two fields that differ in letter case, the exact one is the column's, and the other has no column.
       if (!columns.renames) unmatched.push(isExact ? twin : at);
       else
-        clash = this.#rejection(
+        clash = new Rejection(
           'unknown-field',
-          slot,
-          `${show(fields[twin] as string)} and ${show(field)} both name it`,
+          `${columns.table.name}.${slot.column.name}: ${show(fields[twin] as string)} and ${show(field)} both name it`,
         );
     }
     return { given, unmatched, clash };
-  }
-
-  /** A generated column cannot be written, but it can find the rows to delete. */
-  #takes({ column }: Slot): boolean {
-    const { action } = this.#variant;
-    const { findsByOneKey, findsByRow } = this.#columns;
-    return !column.generated || action === 'delete-rows' || (action === 'delete' && findsByOneKey && !findsByRow);
   }
 
   /** Inserts name every column seen so far, so that rows with different fields share a statement. */
@@ -144,49 +176,19 @@ export class Layouts {
     if (this.#fillers.size > before) this.#layouts.clear();
   }
 
-  #judge(shape: Shape, given: Given): Rejection | undefined {
-    const { version, namedKey, table } = this.#columns;
-    const { action, mayLackVersion } = this.#variant;
-    if (action === 'delete-rows') return this.#judgeIndex(shape);
-    if (shape.keyAt.length === 0) {
-      if (action === 'update' || action === 'delete')
-        return this.#withoutKey(given, action === 'update' ? 'an update' : 'a delete');
-      const isNewRow = action === 'insert' || this.#shapes.missingKeyColumn(given)?.column.autoIncrement;
-      if (namedKey && !isNewRow) return this.#withoutKey(given, `mode '${action}'`);
+  /** `required` is the first column that an insert needs and the row lacks. */
+  #judge({ action, keyAt, versionAt, partial }: Shape, required: Slot | undefined): Rejection | undefined {
+    const { version, table } = this.#columns;
+    if (action === 'delete') {
+      const why = 'a delete needs a key to find its row, and the table has none to give';
+      return keyAt.length === 0 ? new Rejection('missing-field', `${table.name}: ${why}`) : undefined;
     }
-    if (version && shape.versionAt < 0 && action !== 'delete' && !mayLackVersion) {
-      return this.#missing(version, 'it is the version');
-    }
-    const mustInsert = this.#inserts || shape.keyAt.length === 0;
-    const required = shape.partial && mustInsert && table.triggers === 'none' && this.#shapes.missingRequired(given);
-    return required ? this.#missing(required, 'the column has no default') : undefined;
-  }
-
-  /** Without an index the server would read, and lock, the whole table for each item. */
-  #judgeIndex({ table, slots }: Shape): Rejection | undefined {
-    const names = slots.map((slot) => slot.column.name);
-    if (names.length === 0) return new Rejection('missing-field', `${table.name}: deleteRows was given no column`);
-    const leads = (index: readonly string[]) => names.every((name) => index.slice(0, names.length).includes(name));
-    if (table.indexes.some(leads)) return undefined;
-    const why = `deleteRows needs an index that begins with (${names.join(', ')}). Add one`;
-    return new Rejection('refused', `${table.name}: ${why}`);
-  }
-
-  #withoutKey(given: Given, what: string): Rejection {
-    const absent = this.#shapes.missingKeyColumn(given);
-    if (absent) return this.#missing(absent, `${what} needs the key`);
-    return new Rejection(
-      'missing-field',
-      `${this.#columns.table.name}: ${what} needs a key to find its row, and the table has none to give`,
-    );
-  }
-
-  #missing(slot: Slot, why: string): Rejection {
-    return this.#rejection('missing-field', slot, `the field is missing, and ${why}`);
-  }
-
-  #rejection(cause: Rejection['cause'], { column }: Slot, why: string): Rejection {
-    return new Rejection(cause, `${this.#columns.table.name}.${column.name}: ${why}`);
+    if (version && versionAt < 0 && !this.#variant.mayLackVersion)
+      return missingField(table.name, version.column.name, 'it is the version');
+    const mustInsert = this.#inserts || keyAt.length === 0;
+    // A trigger may fill the column.
+    if (!required || !partial || !mustInsert || table.triggers !== 'none') return undefined;
+    return missingField(table.name, required.column.name, 'the column has no default');
   }
 
   #toUnknown(field: string, at: number, given: Given): UnknownField {

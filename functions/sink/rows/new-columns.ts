@@ -2,6 +2,7 @@ import { ExactNumber } from '../base/exact-number.ts';
 import type { Table } from '../database/table.ts';
 import { bytesOf, type ValueItem } from '../decode/item.ts';
 import type { Row } from '../options/types.ts';
+import type { RowNotes, WantedColumn } from './notes.ts';
 
 const MAX_COLUMNS = 200;
 /** A table that refused this many columns is asked for no more, since each try is an ALTER and a new attempt. */
@@ -23,17 +24,8 @@ export interface Origin {
   readonly field: string;
 }
 
-interface WantedColumn {
-  readonly name: string;
-  readonly type: string;
-  /** The type is from a record's schema, and not a guess from values. */
-  readonly declared: boolean;
-}
-
-/** The columns that `unknownFields: 'add-column'` wants for one table. They are added between transactions. */
+/** Chooses the columns that `unknownFields: 'add-column'` wants for one table. They are added between transactions. */
 export class NewColumns {
-  /** By lower-case name. */
-  readonly wanted = new Map<string, WantedColumn>();
   readonly #table: Table;
   readonly #refused: ReadonlyMap<string, string>;
 
@@ -48,23 +40,25 @@ export class NewColumns {
   }
 
   /** Returns why the field cannot have a column, if it cannot. */
-  want(name: string, value: unknown, origin?: Origin): string | undefined {
+  want({ wantedColumns }: RowNotes, name: string, value: unknown, origin: Origin): string | undefined {
     const key = name.toLowerCase();
-    const earlier = this.wanted.get(key);
-    const refusal = earlier ? undefined : this.#refusalOf(name);
+    const wanted = wantedColumns.get(this.#table) ?? new Map<string, WantedColumn>();
+    const earlier = wanted.get(key);
+    const refusal = earlier ? undefined : this.#refusalOf(name, wanted.size);
     if (refusal) return refusal;
-    const declared = origin && declaredType(value, origin);
+    const declared = declaredType(value, origin);
     if (earlier?.declared && !declared) return undefined;
     const type = declared ?? guessType(value, earlier?.type, origin);
-    this.wanted.set(key, { name: earlier?.name ?? name, type, declared: declared !== undefined });
+    wanted.set(key, { name: earlier?.name ?? name, type, declared: declared !== undefined });
+    wantedColumns.set(this.#table, wanted);
     return undefined;
   }
 
-  #refusalOf(name: string): string | undefined {
+  #refusalOf(name: string, wanted: number): string | undefined {
     if (!new RegExp(NAME, 'u').test(name) || ASTRAL.test(name))
       return 'a new column is named by up to 64 letters, digits and _';
     if (RESERVED.test(name)) return 'InnoDB reserves that name';
-    if (this.#table.columns.length + this.wanted.size >= MAX_COLUMNS) {
+    if (this.#table.columns.length + wanted >= MAX_COLUMNS) {
       return `no table is grown past ${MAX_COLUMNS} columns`;
     }
     const own = this.#refused.get(name.toLowerCase());
@@ -78,9 +72,9 @@ function declaredType(value: unknown, { item, field }: Origin): string | undefin
   return type !== undefined && Object.is((item.value as Row | null)?.[field], value) ? type : undefined;
 }
 
-function guessType(value: unknown, earlier: string | undefined, origin: Origin | undefined): string {
+function guessType(value: unknown, earlier: string | undefined, origin: Origin): string {
   const type = wider(typeFor(value), earlier ?? typeFor(value));
-  return type === 'BIGINT' && origin && isWrittenAsFraction(value, origin) ? 'DOUBLE' : type;
+  return type === 'BIGINT' && isWrittenAsFraction(value, origin) ? 'DOUBLE' : type;
 }
 
 function typeFor(value: unknown): string {

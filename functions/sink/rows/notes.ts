@@ -1,9 +1,18 @@
 import { UnusedInput } from '../base/unused-input.ts';
+import type { Table } from '../database/table.ts';
 
-/** What turning one transaction's items into changes found, besides the changes. */
+/** A column that `add-column` is to make. */
+export interface WantedColumn {
+  readonly name: string;
+  readonly type: string;
+  /** The type is from a record's schema, and not a guess from values. */
+  readonly declared: boolean;
+}
+
+/** What one attempt found as it turned items into changes, besides the changes. */
 export class RowNotes {
-  /** A value was rounded or converted, or a field left out, which is right only if the table is still as it was read. */
-  needsSchemaRecheck = false;
   fieldsIgnored = 0;
   readonly unused = new UnusedInput();
+  /** For each table, by lower-case name. Rows were encoded without these fields, so the attempt must not commit. */
+  readonly wantedColumns = new Map<Table, Map<string, WantedColumn>>();
 }

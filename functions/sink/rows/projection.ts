@@ -7,9 +7,6 @@ import type { OutputColumns } from './output-columns.ts';
 
 const MAX_CACHED_FIELDS = 10_000;
 
-/** A field goes on under its name, gives way to an entry of `columns`, or has no column and only serves a path. */
-type FieldUse = 'passes' | 'claimed' | 'serves-path';
-
 /**
  * Applies `columns`. Other fields pass through under their own names, except one that only served a path.
  * A column with a dot in its name is a path of its own.
@@ -21,7 +18,7 @@ export class Projection {
   readonly #claimed: ReadonlySet<string>;
   /** In lower case: the fields that paths read. */
   readonly #roots: ReadonlySet<string>;
-  readonly #uses = new Map<string, FieldUse>();
+  readonly #passing = new Map<string, boolean>();
 
   /** Undefined where rows pass unchanged. */
   static of({ columns: named }: OutputOptions<unknown>, columns: OutputColumns): Projection | undefined {
@@ -62,10 +59,7 @@ export class Projection {
   apply(value: unknown, context: MapContext, notes?: RowNotes): Row {
     const row: Row = Object.create(null);
     for (const field of isRow(value) ? Object.keys(value) : []) {
-      const use = this.#uses.get(field) ?? this.#judge(field);
-      if (use === 'passes') row[field] = (value as Row)[field];
-      // Were the table to get a column for it, it would be written.
-      else if (use === 'serves-path' && notes) notes.needsSchemaRecheck = true;
+      if (this.#passing.get(field) ?? this.#passes(field)) row[field] = (value as Row)[field];
     }
     for (const { place, read } of this.#readers) {
       const found = read(value, context);
@@ -75,11 +69,12 @@ export class Projection {
     return row;
   }
 
-  #judge(field: string): FieldUse {
+  /** A field goes on under its name, unless it gives way to an entry of `columns`, or has no column and serves a path. */
+  #passes(field: string): boolean {
     const name = this.#columns.nameFor(field);
     const isClaimed = this.#claimed.has(name.toLowerCase()) || this.#claimed.has(field.toLowerCase());
-    const use = isClaimed ? 'claimed' : this.reads(field) && !this.#columns.slotNamed(name) ? 'serves-path' : 'passes';
-    if (this.#uses.size < MAX_CACHED_FIELDS && field.length <= 64) this.#uses.set(field, use);
-    return use;
+    const passes = !isClaimed && (!this.reads(field) || this.#columns.slotNamed(name) !== undefined);
+    if (this.#passing.size < MAX_CACHED_FIELDS && field.length <= 64) this.#passing.set(field, passes);
+    return passes;
   }
 }

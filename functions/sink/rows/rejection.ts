@@ -22,6 +22,10 @@ export class Rejection {
   }
 }
 
+export function missingField(table: string, column: string, why: string): Rejection {
+  return new Rejection('missing-field', `${table}.${column}: the field is missing, and ${why}`);
+}
+
 /** None of the item's fields has a column. */
 export class NoColumns extends Rejection {}
 

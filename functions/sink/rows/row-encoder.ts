@@ -3,18 +3,14 @@ import { isRow } from '../decode/fields.ts';
 import type { ValueItem } from '../decode/item.ts';
 import type { OutputOptions, Row } from '../options/types.ts';
 import { BadValue } from '../values/codec.ts';
-import type { Change, Slot } from './change.ts';
+import type { Change, Shape, Slot } from './change.ts';
+import { passesOverKey, type RowAction } from './key-policy.ts';
 import { type Layout, Layouts, type UnknownField } from './layouts.ts';
 import { toSnakeCase } from './naming.ts';
 import type { NewColumns } from './new-columns.ts';
 import type { RowNotes } from './notes.ts';
 import type { OutputColumns } from './output-columns.ts';
 import { NoColumns, Rejection } from './rejection.ts';
-import { Shapes, type Variant } from './shapes.ts';
-
-const QUOTE = 0x27;
-
-type RowAction = Variant['action'];
 
 /** The item that a row comes from. */
 export interface RowSource {
@@ -24,14 +20,11 @@ export interface RowSource {
   readonly mayBeForeign?: boolean;
 }
 
-/** A row that the table may hold, but that nothing can find, because it has NULL in its key. */
-export class UnnamedRow extends Rejection {}
-
 /** Turns rows into changes for one output. Every method throws a Rejection for a row that cannot be written. */
 export class RowEncoder {
   readonly #columns: OutputColumns;
   readonly #options: OutputOptions<unknown>;
-  readonly #shapes: Shapes;
+  readonly #shapes = new Map<string, Shape>();
   readonly #unknownFields: 'reject' | 'ignore' | NewColumns;
   readonly #layouts: Partial<Record<RowAction, Layouts[]>> = {};
   /** The slots that an item's own content could fill. */
@@ -40,7 +33,6 @@ export class RowEncoder {
   constructor(columns: OutputColumns, options: OutputOptions<unknown>, newColumns: NewColumns) {
     this.#columns = columns;
     this.#options = options;
-    this.#shapes = new Shapes(columns);
     const unknownFields = options.unknownFields ?? (options.columns ? 'ignore' : 'reject');
     this.#unknownFields = unknownFields === 'add-column' ? newColumns : unknownFields;
     this.#fillable = columns.slots.filter(({ isMetadata, column }) => {
@@ -74,18 +66,19 @@ export class RowEncoder {
     const layout = this.#layoutsFor(action, item, nullKeys).of(fields);
     const unknown = layout.unknown.length > 0 ? this.#checkUnknown(layout, values, action, source) : layout.unknown;
     if (layout.rejection) throw layout.rejection;
-    if (layout.withoutKey && action === 'upsert' && item.change?.operation === 'update') throw layout.withoutKey;
+    if (layout.updateRejection && action === 'upsert' && item.change?.operation === 'update')
+      throw layout.updateRejection;
     if (layout.content.length === 0) this.#checkContent(unknown, values, original);
-    const cells = this.#cells(layout, values, source);
+    const cells = this.#cells(layout, values, item);
     for (let next = 0; next < layout.nullsToCheck.length; next++) {
       const at = layout.nullsToCheck[next] as number;
       if (cells[at] !== 'NULL') continue;
-      if (passesOverKey(layout, at)) return this.encode(fields, values, action, source, original, nullKeys + 1);
+      if (passesOverKey(layout.shape, at)) return this.encode(fields, values, action, source, original, nullKeys + 1);
       if (!this.#nullIsAbsent(layout, at, item)) continue;
       const dropped = layout.sources[at] as number;
       return this.encode(fields.toSpliced(dropped, 1), values.toSpliced(dropped, 1), action, source);
     }
-    if (unknown.length > 0 || layout.dropsField) this.#leaveOut(unknown, values, source);
+    if (unknown.length > 0) this.#leaveOut(unknown, values, source);
     return { shape: layout.shape, cells };
   }
 
@@ -117,48 +110,28 @@ export class RowEncoder {
     return variants[at];
   }
 
-  #cells(
-    { shape: { slots, table }, sources, fillers }: Layout,
-    values: readonly unknown[],
-    { item, notes }: RowSource,
-  ) {
+  #cells({ shape: { slots, table }, sources, fillers }: Layout, values: readonly unknown[], { details }: ValueItem) {
     const cells = new Array<string>(slots.length);
-    const { details } = item;
     let at = 0;
     try {
       for (; at < slots.length; at++) {
         const source = sources[at] as number;
-        const slot = slots[at] as Slot;
-        const value = source < 0 ? undefined : values[source];
-        const cell = source < 0 ? (fillers[at] as string) : slot.encode(value, details);
-        // Had the column become one of text meanwhile, it would keep the text as it came.
-        if (typeof value === 'string' && !slot.holdsText && isConverted(value, cell)) notes.needsSchemaRecheck = true;
-        cells[at] = cell;
+        cells[at] = source < 0 ? (fillers[at] as string) : (slots[at] as Slot).encode(values[source], details);
       }
     } catch (error) {
       if (!(error instanceof BadValue)) throw error;
       throw new Rejection('bad-value', `${table.name}.${slots[at]?.column.name}: ${error.message}`);
-    }
-    if (this.#columns.rounded) {
-      notes.needsSchemaRecheck = true;
-      this.#columns.rounded = false;
     }
     return cells;
   }
 
   /** Judges a NULL that is more than a value. Returns true if it stands for no value at all. */
   #nullIsAbsent({ shape, sources }: Layout, at: number, { change }: ValueItem): boolean {
-    const { action, keyAt, versionAt, table, findsBy } = shape;
+    const { action, keyAt, versionAt, table } = shape;
     const { column, rule } = shape.slots[at] as Slot;
-    const refuse = (why: string, Kind = Rejection) => new Kind('bad-value', `${table.name}.${column.name}: ${why}`);
+    const refuse = (why: string) => new Rejection('bad-value', `${table.name}.${column.name}: ${why}`);
     if (at === versionAt && action !== 'delete') throw refuse('null is not a version');
-    const mustFind =
-      action === 'update' || action === 'delete' || (action === 'upsert' && change?.operation === 'update');
-    const isNamed = this.#columns.namedKey !== undefined && action !== 'insert' && !column.autoIncrement;
-    if (keyAt.includes(at) && (mustFind || isNamed)) {
-      if (findsBy === 'columns') throw refuse('deleteRows cannot find rows by null');
-      throw refuse('null is not a key', column.nullable && !isNamed ? UnnamedRow : Rejection);
-    }
+    if (keyAt.includes(at)) this.#columns.keys.checkNull(shape, column, change?.operation === 'update');
     if (column.nullable || action === 'delete' || sources[at] === -1) return false;
     if (column.autoIncrement || rule !== 'set') return true;
     // MariaDB would store the time now.
@@ -174,8 +147,6 @@ export class RowEncoder {
     source: RowSource,
   ): readonly UnknownField[] {
     const optional = source.item.details?.optional;
-    // Were the table to get a column for an optional field, it would be written.
-    if (optional) source.notes.needsSchemaRecheck = true;
     const unknown = optional ? layout.unknown.filter(({ field }) => !optional.includes(field)) : layout.unknown;
     const [first] = unknown;
     if (!first) return unknown;
@@ -219,14 +190,13 @@ export class RowEncoder {
 
   #leaveOut(unknown: readonly UnknownField[], values: readonly unknown[], { item, notes }: RowSource): void {
     const policy = this.#unknownFields;
-    notes.needsSchemaRecheck = true;
     for (const each of unknown) {
       const value = values[each.at];
       if (typeof policy === 'string') {
         notes.fieldsIgnored++;
         notes.unused.noteField(this.#columns.table.name, each);
       } else if (value !== null) {
-        const refusal = policy.want(each.name, value, { item, field: each.field });
+        const refusal = policy.want(notes, each.name, value, { item, field: each.field });
         if (refusal) throw this.#unknown(each, values, refusal);
       }
     }
@@ -254,16 +224,3 @@ export class RowEncoder {
 }
 
 const noColumns = ({ cause, reason }: Rejection) => new NoColumns(cause, reason);
-
-/** Whether text for a column of another type became a literal that says something else, as `"007"` becomes `7`. */
-function isConverted(text: string, cell: string): boolean {
-  if (cell === text || cell === 'NULL') return false;
-  // In quotes it is the same text, though a time loses its Z.
-  const lost = text.length + 2 - cell.length;
-  return cell.charCodeAt(0) !== QUOTE || (lost !== 0 && (lost !== 1 || !text.endsWith('Z')));
-}
-
-/** Whether NULL in this cell leaves it to the next key to name the row. */
-function passesOverKey({ hasNextKey, shape: { keyAt, slots } }: Layout, at: number): boolean {
-  return hasNextKey && keyAt.includes(at) && (slots[at] as Slot).column.nullable;
-}

@@ -24,9 +24,11 @@ interface Parts {
   readonly options: SinkOptions<unknown>;
   readonly shard: Shard;
   readonly lookups: MapContext['lookups'];
-  readonly notes: RowNotes;
-  /** Undefined for a table that is yet to be read. The attempt will then not commit. */
-  readonly tables: { outputFor(at: number, item: ValueItem, context: MapContext): Output | undefined };
+  readonly tables: {
+    readonly notes: RowNotes;
+    /** Undefined for a table that is yet to be read. The attempt will then not commit. */
+    outputFor(at: number, item: ValueItem, context: MapContext): Output | undefined;
+  };
 }
 
 /** Takes one shard's items through all of a sink's outputs. */
@@ -73,16 +75,17 @@ export class ItemConverter {
   }
 
   #changesFor(at: number, item: ValueItem, context: MapContext, removal: PlacedItem | undefined): Change[] {
-    const { tables, notes } = this.#parts;
+    const { tables } = this.#parts;
+    const { notes } = tables;
     const output = tables.outputFor(at, item, context);
     if (!removal) return output?.changesOf(item, context, notes) ?? [];
     const old = removal.item as ValueItem;
     const oldContext = this.#contextOf(removal, old);
     const oldOutput = tables.outputFor(at, old, oldContext);
     if (!output || !oldOutput) return [];
-    if (oldOutput !== output)
+    if (oldOutput !== output || !output.follower)
       return [...oldOutput.changesOf(old, oldContext, notes), ...output.changesOf(item, context, notes)];
-    return output.changesOfKeyChange({ item: old, context: oldContext, notes }, { item, context, notes });
+    return output.follower.changesOfKeyChange({ item: old, context: oldContext, notes }, { item, context, notes });
   }
 
   #contextOf({ record, index }: PlacedItem, item: ValueItem): MapContext {

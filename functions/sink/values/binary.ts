@@ -45,7 +45,6 @@ export function binaryCodec(column: Column, settings: CodecSettings): Codec {
     // BINARY pads with zeros, and only the padded value finds the row again.
     if (column.dataType !== 'binary' || bytes.length === capacity || settings.compared === false)
       return quoteBytes(bytes);
-    settings.onRounding?.();
     return quoteBytes(Buffer.concat([bytes], capacity));
   });
   return { ...UNSURE, encode, certain: true, keyClass: same };

@@ -5,7 +5,6 @@ import { binaryCodec } from './binary.ts';
 import { bitCodec } from './bit.ts';
 import type { Codec, CodecSettings } from './codec.ts';
 import { dateCodec, dateTimeCodec } from './date-time.ts';
-import { changeCodec } from './debezium-codec.ts';
 import { decimalCodec } from './decimal.ts';
 import { floatCodec } from './float.ts';
 import { bytesOf, orNull, UNSURE } from './input.ts';
@@ -42,12 +41,12 @@ const FAMILIES: readonly (readonly [dataTypes: string, family: Family])[] = [
 
 export function codecFor(column: Column, settings: CodecSettings): Codec {
   const [, family = otherCodec] = FAMILIES.find(([dataTypes]) => dataTypes.split(' ').includes(column.dataType)) ?? [];
-  return settings.debezium || settings.maxwell ? changeCodec(column, settings, family) : family(column, settings);
+  return family(column, settings);
 }
 
 /** A type unknown here gets bytes or text, for the server to judge. */
 function otherCodec(column: Column, settings: CodecSettings): Codec {
-  const quote = textCodec(column, settings).encode;
+  const quote = textCodec(column).encode;
   const encode = orNull(settings.emptyIsNull, (value) => {
     const bytes = bytesOf(value);
     return bytes ? quoteBytes(bytes) : quote(value);

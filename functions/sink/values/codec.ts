@@ -1,5 +1,4 @@
 import type { ValueSpelling } from '../options/types.ts';
-import type { ValueOrigin } from './debezium-origin.ts';
 
 /** A value that its column cannot hold. The message is the cause alone: `"old" is not an integer`. */
 export class BadValue extends Error {
@@ -15,22 +14,18 @@ export class BadValue extends Error {
 export interface CodecSettings extends ValueSpelling {
   /** For CSV: an empty string is NULL, except in a text column. */
   readonly emptyIsNull: boolean;
-  /** Values may come in Debezium's encodings with no schema to say so. */
-  readonly debezium: boolean;
-  /** Values come in Maxwell's encodings. */
-  readonly maxwell?: boolean;
   /** The unit set for this column alone, which says more than one set for all. */
   readonly columnEpochUnit?: ValueSpelling['epochUnit'];
   /** False for a column that is no key or version: its literal is only stored, never compared. @default true */
   readonly compared?: boolean;
-  /** Called when a literal differs from its value on the word of the column's type, which may have changed. */
-  readonly onRounding?: () => void;
+  /** A DECIMAL refuses a number that it would have to round. */
+  readonly exact?: boolean;
 }
 
 /** Turns values into SQL literals for one column. It is made once per table, so `encode` should do little. */
 export interface Codec {
   /** The literal for any value but `undefined`; `NULL` for null. Throws BadValue. */
-  readonly encode: (value: unknown, origin?: ValueOrigin) => string;
+  readonly encode: (value: unknown) => string;
   /** The server accepts every literal that `encode` returns (`NULL` aside), so a write may be merged into a later one unseen. */
   readonly certain: boolean;
   /**
@@ -47,7 +42,7 @@ export interface Codec {
 export interface Counter {
   readonly unsigned: boolean;
   /** As `encode`, but an unsigned column takes a negative amount too. */
-  readonly encode: (value: unknown, origin?: ValueOrigin) => string;
+  readonly encode: (value: unknown) => string;
   /** The amount as the column would store it, which is what an insert adds. Never given `NULL`. */
   readonly round: (literal: string) => string;
   /** The exact sum of two rounded amounts, whatever its size. Absent for floats, whose sums depend on their order. */

@@ -26,8 +26,7 @@ export function dateCodec(column: Column, settings: CodecSettings): Codec {
   const read = momentReader(settings);
   const zone = timeZoneOf(settings.timeZone);
   const general = orNull(settings.emptyIsNull, (value) => {
-    const { seconds, nanos, local } = read(value);
-    if (!local || seconds % DAY !== 0 || nanos !== 0) settings.onRounding?.();
+    const { seconds, local } = read(value);
     const wall = local || !isNear(seconds) ? seconds : seconds + zone.offsetAt(seconds);
     if (wall < CALENDAR.first || wall > CALENDAR.last) throw outOfRange(value, column.columnType, CALENDAR.text);
     return `'${formatDate(wall)}'`;
@@ -62,7 +61,6 @@ export function dateTimeCodec(column: Column, settings: CodecSettings): Codec {
     const instant = toInstant(value, moment);
     const isLastMoment = instant === CALENDAR.last && moment.nanos >= LAST_MOMENT_NANOS;
     const micros = Math.min(roundNanos(moment.nanos, places), isLastMoment ? 1e6 - 10 ** (6 - places) : 1e6);
-    if (places < 6 && micros * 1000 !== moment.nanos) settings.onRounding?.();
     const seconds = instant + (micros === 1e6 ? 1 : 0);
     if (seconds < range.first || seconds > range.last) throw outOfRange(value, column.columnType, range.text);
     const day = Math.floor(seconds / DAY);

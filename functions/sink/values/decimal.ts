@@ -1,7 +1,7 @@
 import type { Column } from '../database/column.ts';
 import type { Codec, CodecSettings } from './codec.ts';
 import { digitsReader, fromUnits, toUnits, usesPoint } from './digits.ts';
-import { order, orNull, outOfRange, same, sizesOf } from './input.ts';
+import { bad, order, orNull, outOfRange, same, sizesOf } from './input.ts';
 
 export function decimalCodec(column: Column, settings: CodecSettings): Codec {
   const [precision = 10, scale = 0] = sizesOf(column.columnType);
@@ -33,7 +33,7 @@ function decimalEncoder(column: Column, settings: CodecSettings, precision: numb
   const general = orNull(settings.emptyIsNull, (value) => {
     const number = read(value);
     const units = number.point > wholeDigits || (number.negative && !signed) ? undefined : toUnits(number, scale);
-    if (number.digits.length - number.point > scale) settings.onRounding?.();
+    if (settings.exact && number.digits.length - number.point > scale) throw bad(value, 'has too many decimal places');
     if (units !== undefined && units >= min && units <= max) return fromUnits(units, scale);
     throw outOfRange(value, column.columnType, `${fromUnits(min, scale)} to ${fromUnits(max, scale)}`);
   });

@@ -30,7 +30,6 @@ function floatEncoder(column: Column, settings: CodecSettings, signed: boolean):
       throw outOfRange(value, column.columnType, vanishes ? 'too close to 0' : `${signed ? -max : 0} to ${max}`);
     }
     if (result === number || (serverRounds && Math.abs(number) <= max)) return `${number}`;
-    settings.onRounding?.();
     return `${result}`;
   };
   const read = digitsReader(settings, 'a number');

@@ -16,7 +16,7 @@ const DECIMAL_PLACES = 30;
 
 /** Text is JSON text, as it is to MySQL. Any other value is written as JSON. */
 export function jsonCodec(column: Column, settings: CodecSettings): Codec {
-  const quote = textCodec(column, settings).encode;
+  const quote = textCodec(column).encode;
   // MariaDB keeps the text. MySQL keeps a tree, with doubles for numbers.
   const isTree = column.columnType === 'json';
   const encode = orNull(settings.emptyIsNull, (value) => {

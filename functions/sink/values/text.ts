@@ -6,7 +6,7 @@ import { quoteText } from '../database/sql.ts';
 import { stringifyExact } from '../json/stringify.ts';
 import { maxBytesOf } from './binary.ts';
 import { charsetOf } from './charset.ts';
-import type { Codec, CodecSettings } from './codec.ts';
+import type { Codec } from './codec.ts';
 import { textClassifier, trimPadding } from './collation.ts';
 import { bad, bytesOf, isNumeric, orNull, sizesOf } from './input.ts';
 
@@ -33,7 +33,7 @@ export function toText(value: unknown): string {
   return bytes ? bytes.toString() : toJson(value);
 }
 
-export function textCodec(column: Column, settings: CodecSettings): Codec {
+export function textCodec(column: Column): Codec {
   const charset = charsetOf(column.collation);
   const counted = /^(?:var)?char/.test(column.columnType);
   const capacity = counted ? (sizesOf(column.columnType)[0] ?? 1) : maxBytesOf(column.columnType);
@@ -46,9 +46,7 @@ export function textCodec(column: Column, settings: CodecSettings): Codec {
     if (size > capacity) throw bad(text, `is too long: ${size} ${unit}, and the column holds ${capacity}`);
   };
   const general = orNull(false, (value) => {
-    const given = toText(value);
-    const text = trims ? trimPadding(given) : given;
-    if (text !== given) settings.onRounding?.();
+    const text = trims ? trimPadding(toText(value)) : toText(value);
     if (!text.isWellFormed()) throw bad(text, 'is not valid Unicode: it has half of a surrogate pair');
     const lacking = charset.lacks?.exec(text)?.[0].codePointAt(0);
     if (lacking !== undefined) {

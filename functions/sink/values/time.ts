@@ -61,7 +61,6 @@ export function timeCodec(column: Column, settings: CodecSettings): Codec {
   const encode = orNull(settings.emptyIsNull, (value) => {
     const { negative, seconds, nanos } = read(value);
     const micros = seconds * 1e6 + roundNanos(nanos, places);
-    if (places < 6 && nanos % 10 ** (9 - places) !== 0) settings.onRounding?.();
     if (micros > MAX_MICROS) throw outOfRange(value, column.columnType, '-838:59:59 to 838:59:59');
     return `'${negative && micros > 0 ? '-' : ''}${formatClock(Math.floor(micros / 1e6), micros % 1e6, places)}'`;
   });

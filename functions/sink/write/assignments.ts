@@ -1,5 +1,6 @@
 import { hasErrno } from '../database/database-error.ts';
 import { quoteName } from '../database/sql.ts';
+import type { TableColumn } from '../database/table.ts';
 import type { Shape, Slot } from '../rows/change.ts';
 import { nameOf } from './conditions.ts';
 
@@ -54,10 +55,11 @@ export function guardOf({ table, slots, keyAt, findsBy, keyIsSole }: Shape): str
   );
   if (generated && !table.isMariaDb) faults.push(isIncoming(quoteName(generated.name)));
   if (faults.length === 0) return [];
-  // MySQL refuses to assign an id that the same statement has generated, even to itself.
-  const name = quoteName(
-    (slots.find(({ column }) => !column.autoIncrement)?.column ?? generated ?? slots[0]?.column)?.name ?? '',
-  );
+  // The column is given its own value. MySQL refuses that for an id that the same statement has generated, and both
+  // servers for the empty ENUM value that a lax session may have stored.
+  const columns = [...keyAt.map((at) => slots[at] as Slot), ...slots].map(({ column }) => column);
+  const isSafe = ({ autoIncrement, dataType }: TableColumn) => !autoIncrement && dataType !== 'enum';
+  const name = quoteName((columns.find(isSafe) ?? columns[0] ?? generated)?.name ?? '');
   // An expression cannot SIGNAL, but EXP(710) overflows on both servers.
   return [`${name}=IF(EXP(710*(${faults.join(' OR ')})),${name},${name})`];
 }

@@ -1,8 +1,7 @@
 import { SinkError } from '../base/errors.ts';
-import { Restart } from '../base/restart.ts';
 import { DatabaseError } from '../database/database-error.ts';
-import type { Session } from '../database/session.ts';
 import { quoteName } from '../database/sql.ts';
+import type { SqlTransaction } from '../database/sql-transaction.ts';
 import type { Shape } from '../rows/change.ts';
 import { Rejection } from '../rows/rejection.ts';
 import { isGuardError } from './assignments.ts';
@@ -15,11 +14,9 @@ import {
   namesOtherColumn,
   triggersOwnDuplicate,
   usedUpIdOf,
-} from './clues.ts';
+} from './error-messages.ts';
 import type { Refusal } from './results.ts';
 
-/** With so many unknown errors and no success, it is not worth trying every item. */
-const MAX_DOUBTS_WITHOUT_WITNESS = 200;
 const SHOWN_CELLS = 8;
 const SHOWN_CELL_CHARACTERS = 40;
 
@@ -27,54 +24,62 @@ const SHOWN_CELL_CHARACTERS = 40;
 const kindOf = ({ table, action }: Shape) =>
   `${action === 'delete' || action === 'truncate' ? 'delete' : 'write'} ${table.name}`;
 
+/** An item that failed with an error which does not say whose fault it is. */
+export interface Doubt {
+  readonly id: string;
+  readonly kind: string;
+  readonly error: DatabaseError;
+}
+
 /**
- * Decides, for one transaction, whether an item that failed alone is to blame. Where the error does not say, it takes
- * evidence: the item fails in the same way in two transactions, while others are written to the same table.
+ * Decides, for one batch, whether an item that failed alone is to blame. Where the error does not say, it takes
+ * evidence: the item fails in the same way in two transactions, and the table takes another item of the batch.
  */
 export class Blame {
-  readonly #session: Session;
-  /** The items that failed with an unknown error in earlier attempts at this transaction. */
-  readonly #failedBefore: Set<string>;
-  readonly #doubts: { readonly id: string; readonly kind: string; readonly error: DatabaseError }[] = [];
-  readonly #witnessed = new Set<string>();
-  /** The messages of duplicates that triggers ran into. */
-  readonly #duplicates = new Set<string>();
-
-  constructor(session: Session, failedBefore: Set<string>) {
-    this.#session = session;
-    this.#failedBefore = failedBefore;
-  }
+  readonly #failedBefore = new Set<string>();
+  readonly #succeeded = new Set<string>();
+  /** The messages of duplicates that triggers ran into, each with the first item that gave it. */
+  readonly #duplicates = new Map<string, string>();
 
   /** Notes that a change of this shape was written. */
-  witness(shape: Shape): void {
-    this.#witnessed.add(kindOf(shape));
+  recordSuccess(shape: Shape): void {
+    this.#succeeded.add(kindOf(shape));
   }
 
   /** Throws if the table has used up its AUTO_INCREMENT values. Only a guard's error leaves that open. */
-  async checkIdsLeft({ error, shape }: Refusal): Promise<void> {
+  async checkIdsLeft(sql: SqlTransaction, { error, shape }: Refusal): Promise<void> {
     const { table } = shape;
     const id = isGuardError(error) && !table.isMariaDb ? generatedIdOf(shape) : undefined;
     if (!id) return;
-    const [row] = await this.#session.rows(`SELECT MAX(${quoteName(id.name)}) AS id FROM ${quoteName(table.name)}`);
+    const [row] = await sql.rows(`SELECT MAX(${quoteName(id.name)}) AS id FROM ${quoteName(table.name)}`);
     if (String(row?.id) === id.max) throw usedUp(shape, id);
   }
 
-  /** The dead letter's reason for the item `id`. Throws the error if it cannot be the item's. */
-  judge(id: string, refusal: Refusal): Rejection {
+  /** The reason for the item's dead letter. Throws if the error cannot be the item's, and may add to `doubts`. */
+  judge(item: string, refusal: Refusal, doubts: Doubt[]): Rejection {
     const { error, shape } = refusal;
     if (!error) return explain(refusal);
     const usedUpId = usedUpIdOf(refusal);
     if (usedUpId) throw usedUp(shape, usedUpId);
-    if (this.#isInDoubt(error, refusal)) {
-      const kind = kindOf(shape);
-      const doubts = this.#doubts.push({ id: `${id} ${error.errno}`, kind, error });
-      if (doubts > MAX_DOUBTS_WITHOUT_WITNESS && !this.#witnessed.has(kind)) throw error;
-    }
+    if (this.#isInDoubt(item, error, refusal))
+      doubts.push({ id: `${item} ${error.errno}`, kind: kindOf(shape), error });
     return explain(refusal);
   }
 
+  /** The error of a doubt whose table has taken no item yet. */
+  lacksSuccess(doubts: readonly Doubt[]): DatabaseError | undefined {
+    return doubts.find(({ kind }) => !this.#succeeded.has(kind))?.error;
+  }
+
+  /** Whether each of these items has failed in the same way before. From now on they all have. */
+  haveFailedBefore(doubts: readonly Doubt[]): boolean {
+    const known = this.#failedBefore.size;
+    for (const { id } of doubts) this.#failedBefore.add(id);
+    return this.#failedBefore.size === known;
+  }
+
   /** Whether it takes evidence to blame the item. Throws if no evidence would do. */
-  #isInDoubt(error: DatabaseError, refusal: Refusal): boolean {
+  #isInDoubt(item: string, error: DatabaseError, refusal: Refusal): boolean {
     if (error.fault === 'unknown') return true;
     if (namesOtherColumn(refusal)) {
       // A trigger's insert leaves the column out whatever the item is. It may also be a new column of this table.
@@ -89,18 +94,8 @@ export class Blame {
       );
     }
     // The trigger may have computed the entry from the item. It is suspect once a second item gives the same.
-    const isRepeated = this.#duplicates.has(error.message);
-    this.#duplicates.add(error.message);
-    return isRepeated;
-  }
-
-  /** Call it before the commit. Throws unless every doubt is settled. */
-  checkEvidence(): void {
-    const unwitnessed = this.#doubts.find(({ kind }) => !this.#witnessed.has(kind));
-    if (unwitnessed) throw unwitnessed.error;
-    const known = this.#failedBefore.size;
-    for (const { id } of this.#doubts) this.#failedBefore.add(id);
-    if (this.#failedBefore.size > known) throw new Restart('unproven');
+    if (!this.#duplicates.has(error.message)) this.#duplicates.set(error.message, item);
+    return this.#duplicates.get(error.message) !== item;
   }
 }
 

@@ -4,7 +4,8 @@ import type { Change, Slot } from '../rows/change.ts';
 export const nameOf = (slot: Slot | undefined) => quoteName(slot?.column.name ?? '');
 
 /** The WHERE condition that finds a change's row. */
-export function conditionOf({ shape: { slots, keyAt, findsBy }, cells }: Change): string {
+export function conditionOf({ shape, cells }: Change, keyAt: readonly number[] = shape.keyAt): string {
+  const { slots, findsBy } = shape;
   const compare = findsBy === 'row' ? isSameValue : (slot: Slot, cell: string) => `${nameOf(slot)}=${cell}`;
   return keyAt.map((at) => compare(slots[at] as Slot, cells[at] as string)).join(' AND ');
 }

@@ -9,10 +9,6 @@ export class PendingLetters {
   readonly #letters: (DeadLetter & { readonly order: number })[] = [];
   #bytes = 0;
 
-  get isEmpty(): boolean {
-    return this.#letters.length === 0;
-  }
-
   get isFull(): boolean {
     return this.#letters.length >= MAX_LETTERS || this.#bytes >= MAX_BYTES;
   }
@@ -25,11 +21,14 @@ export class PendingLetters {
     this.#bytes += payload.length;
   }
 
-  /** Takes out the letters of the items before `order`, in the stream's order. */
+  /** The letters of the items before `order`, in the stream's order. */
+  before(order: number): DeadLetter[] {
+    return this.#letters.sort((a, b) => a.order - b.order).filter((letter) => letter.order < order);
+  }
+
+  /** The same, and takes them out. */
   take(order: number): DeadLetter[] {
-    const letters = this.#letters.sort((a, b) => a.order - b.order);
-    const end = letters.findIndex((letter) => letter.order >= order);
-    const taken = letters.splice(0, end < 0 ? letters.length : end);
+    const taken = this.#letters.splice(0, this.before(order).length);
     for (const { payload } of taken) this.#bytes -= payload.length;
     return taken;
   }

@@ -2,12 +2,13 @@ import { Readable } from 'node:stream';
 import type { ResultSetHeader } from 'mysql2';
 import type { Fallbacks } from '../base/fallbacks.ts';
 import { Restart } from '../base/restart.ts';
+import { BINLOG_CACHE_FULL, DatabaseError } from '../database/database-error.ts';
 import { sized } from '../database/join-rows.ts';
-import type { Session } from '../database/session.ts';
 import { quoteName } from '../database/sql.ts';
-import { errorOf, type Statement, type StatementSender } from '../database/statement-sender.ts';
+import type { SqlTransaction, Statement } from '../database/sql-transaction.ts';
 import type { Change, Shape, Slot } from '../rows/change.ts';
 import { nameOf } from './conditions.ts';
+import { nullColumnsOf } from './template.ts';
 
 /** Types for which a literal means the same as a field of a file. For BIT and YEAR a number and its digits differ. */
 const LOADABLE_TYPE =
@@ -20,12 +21,14 @@ const MAX_PIECE_BYTES = 64_000;
 const PAUSE_AFTER_LOST_CONNECTION_MS = 30_000;
 
 /** Whether LOAD DATA would store rows of this shape just as INSERT does, or else warn. */
-export function isLoadable({ action, table, slots, skipsForeignKeys }: Shape, { target, server }: Session): boolean {
+export function isLoadable({ action, table, slots, skipsForeignKeys }: Shape, { link }: SqlTransaction): boolean {
+  const { target, server } = link.session;
   // With a lower mode, a load locks the table's AUTO_INCREMENT counter against every other shard until it ends.
   const locksCounter = server.autoIncLockMode < 2 && table.columns.some((column) => column.autoIncrement);
   // A load turns errors into warnings, and not every warning of a trigger or a computed value reaches the client.
   const isPlain = table.triggers === 'none' && !table.seesEveryWrite && !(skipsForeignKeys && table.linked);
-  const isAllowed = target.loadData === true && server.localInfile && !locksCounter;
+  const isAllowed =
+    target.loadData === true && server.localInfile && !locksCounter && link.statementBytes > MAX_PIECE_BYTES;
   return (
     isAllowed &&
     isPlain &&
@@ -46,9 +49,9 @@ export class Load {
   #unsent: string[] = [];
   #sentCharacters = 0;
 
-  constructor(shape: Shape, session: Session) {
+  constructor(shape: Shape, { link }: SqlTransaction) {
     this.#shape = shape;
-    this.#maxLineCharacters = session.packetBytes / 4;
+    this.#maxLineCharacters = link.session.packetBytes / 4;
   }
 
   /** Takes all of an item's changes, or returns false and takes none. */
@@ -77,25 +80,32 @@ export class Load {
   }
 
   /** Resolves after `end`, if every row was loaded with no warning. Otherwise the transaction must start again. */
-  async run(sender: StatementSender, fallbacks: Fallbacks, trailer: readonly Statement[]): Promise<void> {
+  async run(sql: SqlTransaction, fallbacks: Fallbacks): Promise<void> {
     const { table, slots } = this.#shape;
-    const statement = {
-      ...sized(
-        `LOAD DATA LOCAL INFILE 'rows' INTO TABLE ${quoteName(table.name)} ${FORMAT} (${slots.map(nameOf).join()})`,
-      ),
-      upload: this.#upload,
-      accepts: (result: unknown) => {
-        const { affectedRows, warningStatus } = result as ResultSetHeader;
-        return affectedRows === this.rows && warningStatus === 0;
-      },
+    const nulls = nullColumnsOf(this.#shape).map((name) => `${name}=NULL`);
+    const columns = `(${slots.map(nameOf)})${nulls.length > 0 ? ` SET ${nulls}` : ''}`;
+    const giveUp = (why: string) => {
+      fallbacks.turnOn('noLoadData', why);
+      return new Restart('fallback');
     };
-    const failure = await sender.send([...sender.takeDeferred(), statement, ...trailer]);
-    if (!failure) return;
-    const { error } = failure;
-    if (error?.fault === 'connection') fallbacks.turnOn('noLoadData', error.message, PAUSE_AFTER_LOST_CONNECTION_MS);
-    if (failure.statement !== statement || error?.transient || error?.fault === 'schema') throw errorOf(failure);
-    fallbacks.turnOn('noLoadData', error?.message ?? `A load into ${table.name} gave a warning or left out a row`);
-    throw new Restart('fallback');
+    const statement: Statement = {
+      ...sized(`LOAD DATA LOCAL INFILE 'rows' INTO TABLE ${quoteName(table.name)} ${FORMAT} ${columns}`),
+      upload: this.#upload,
+      accepts: (result) => {
+        const { affectedRows, warningStatus } = result as ResultSetHeader;
+        if (affectedRows === this.rows && warningStatus === 0) return true;
+        throw giveUp(`A load into ${table.name} gave a warning or left out a row`);
+      },
+      explain: (error) =>
+        error.transient || error.fault === 'schema' || error.errno === BINLOG_CACHE_FULL
+          ? error
+          : giveUp(error.message),
+    };
+    await sql.attempt([[statement]]).catch((error) => {
+      const isLost = error instanceof DatabaseError && error.fault === 'connection' && !fallbacks.isOn('noLoadData');
+      if (isLost) fallbacks.turnOn('noLoadData', error.message, PAUSE_AFTER_LOST_CONNECTION_MS);
+      throw error;
+    });
   }
 
   /** Undefined for another shape, or if a cell is an expression, which only a statement can hold. */

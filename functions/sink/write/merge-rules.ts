@@ -1,11 +1,25 @@
-import type { Table } from '../database/table.ts';
+import type { Table, TableColumn } from '../database/table.ts';
 import type { Shape, Slot } from '../rows/change.ts';
+import { sizesOf } from '../values/input.ts';
 
 type Cells = readonly string[];
+
+// The most bytes that a value takes in its row's page. InnoDB stores the rest of a long one elsewhere.
+const MAX_SHORT_BYTES = 32;
+const MAX_LONG_BYTES = 790;
+const SHORT_TYPE = /^(?:\w*int|decimal|float|double|bit|date\w*|time\w*|year|enum|set|uuid|inet.)$/;
 
 /** Nothing that happens to the table's rows depends on another table or touches one. */
 export function standsAlone(table: Table): boolean {
   return table.triggers === 'none' && !table.linked;
+}
+
+/** A child table could tell in which order changes of this shape were written, or that one was merged away. */
+export function mayReachChildren({ action, table, slots, keyAt }: Shape): boolean {
+  if (action === 'insert' || action === 'ignore') return false;
+  // A foreign key needs an index on the columns that it refers to.
+  const isIndexed = ({ column }: Slot) => table.indexes.some((index) => index.includes(column.name));
+  return action === 'delete' || slots.some((slot, at) => !keyAt.includes(at) && isIndexed(slot));
 }
 
 /** What may be done with the changes of a shape without changing how the tables end. */
@@ -50,7 +64,23 @@ function classifier({ keyAt, slots }: Shape): MergeRules['classOf'] {
   };
 }
 
-function merger({ table, action, slots, keyAt, versionAt, partial }: Shape): MergeRules['merge'] {
+/** Tells whether a row with these cells is sure to fit its page, whatever its other columns hold. */
+function sizeCheck({ table, slots }: Shape): (cells: Cells) => boolean {
+  const mostOf = ({ dataType, columnType }: TableColumn) =>
+    SHORT_TYPE.test(dataType)
+      ? MAX_SHORT_BYTES
+      : Math.min(MAX_LONG_BYTES, 2 + 4 * (sizesOf(columnType)[0] ?? MAX_LONG_BYTES));
+  const excess = table.columns.reduce((sum, column) => sum + mostOf(column), -table.rowBytes);
+  if (excess <= 0) return () => true;
+  const mosts = slots.map(({ column, rule }) =>
+    rule === 'set' && /^var|text$|blob$/.test(column.dataType) ? mostOf(column) : 0,
+  );
+  return (cells) =>
+    cells.reduce((spare, cell, at) => spare + Math.max(0, (mosts[at] as number) - 4 * cell.length), 0) >= excess;
+}
+
+function merger(shape: Shape): MergeRules['merge'] {
+  const { table, action, slots, keyAt, versionAt, partial } = shape;
   // The server never sees a write that was merged away, so it must be one that the server could not refuse.
   const mayGoUnseen =
     !table.seesEveryWrite && !partial && slots.every((slot, at) => slot.codec.certain || keyAt.includes(at));
@@ -58,12 +88,13 @@ function merger({ table, action, slots, keyAt, versionAt, partial }: Shape): Mer
   const isKey = slots.map((_, at) => keyAt.includes(at));
   const isNullable = slots.map(({ column }) => column.nullable);
   const combinedAt = [...slots.keys()].filter((at) => slots[at]?.rule !== 'set');
+  const fits = sizeCheck(shape);
   const mayMerge = (a: Cells, b: Cells) => {
     // The first form of a key is the one stored, so keys that only share a class stay apart.
     for (let at = 0; at < slots.length; at++) {
       if (isKey[at] ? a[at] !== b[at] : !isNullable[at] && (a[at] === 'NULL' || b[at] === 'NULL')) return false;
     }
-    return true;
+    return fits(a) && fits(b);
   };
   if (versionAt < 0)
     return (earlier, later) => (mayMerge(earlier, later) ? combine(slots, combinedAt, earlier, later) : undefined);

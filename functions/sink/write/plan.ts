@@ -1,6 +1,7 @@
+import type { Table } from '../database/table.ts';
 import type { Change, Shape } from '../rows/change.ts';
-import { KEEP_IN_ORDER, type MergeRules, mergeRulesOf, standsAlone } from './merge-rules.ts';
-import { type Template, templateFor } from './template.ts';
+import { KEEP_IN_ORDER, type MergeRules, mayReachChildren, mergeRulesOf, standsAlone } from './merge-rules.ts';
+import { expectsRow, type Template, templateFor } from './template.ts';
 
 /** Rows of one shape that are sent together, in as many statements as their size needs. */
 export interface Run {
@@ -8,7 +9,7 @@ export interface Run {
   readonly shape: Shape;
   readonly template: Template;
   /** Each is one change, or several merged into one. */
-  rows: Change[];
+  readonly rows: Change[];
   /** Each row's SQL, in a plan whose rows never change. It is made at once, and not while the server waits for it. */
   readonly texts: string[] | undefined;
   /** How many rows a statement may hold. */
@@ -21,7 +22,6 @@ export interface Run {
 interface Place {
   readonly run: Run;
   readonly at: number;
-  hasMerged: boolean;
 }
 
 /** Changes whose order matters among themselves: those of one table, or of all tables with foreign keys. */
@@ -61,24 +61,21 @@ interface Track {
  */
 export class Plan {
   readonly shortcuts: boolean;
-  runs: Run[] = [];
+  readonly runs: Run[] = [];
   changes = 0;
   /** The changes that were merged into an earlier one. */
   merged = 0;
-  /** The rows that are still one change each. */
-  rowsUnmerged = 0;
   /** About how long its rows are, as SQL. */
   characters = 0;
   /** The fewest statements that it needs. */
   statements = 0;
+  mayFireTriggers = false;
   readonly #tracks = new Map<Shape, Track>();
   /** By table name. Tables with foreign keys share the chain under ''. */
   readonly #chains = new Map<string, Chain>();
   #track: Track | undefined;
   /** The latest run with a table that has triggers, which may read or write any other. */
   #barrier = 0;
-  /** Every change may swap places with any change of another class. */
-  #isAllFree = true;
 
   constructor(shortcuts: boolean) {
     this.shortcuts = shortcuts;
@@ -100,36 +97,31 @@ export class Plan {
     if (!isFree) {
       run.sortBy = undefined;
       chain.barrier = run.position;
-      this.#isAllFree = false;
     }
-    if (keyClass !== undefined) chain.lastOfClass.set(keyClass, { run, at: run.rows.length - 1, hasMerged: false });
+    if (keyClass !== undefined) chain.lastOfClass.set(keyClass, { run, at: run.rows.length - 1 });
     else if (chain.lastOfClass.size > 0) chain.lastOfClass.clear();
     if (track.staysLast && this.shortcuts) this.#raiseBarrier(run);
   }
 
-  /**
-   * Takes out the rows into which changes have merged, since more are likely to, where they may be written after all the
-   * others. They count as changes of the plan that they go to. This one then takes no more changes.
-   */
-  takePopular(): Change[] {
-    const popular = new Set<Change>();
-    for (const { lastOfClass } of this.#isAllFree ? this.#chains.values() : []) {
-      for (const { run, at, hasMerged } of lastOfClass.values()) if (hasMerged) popular.add(run.rows[at] as Change);
-    }
-    for (const run of this.runs) run.rows = run.rows.filter((row) => !popular.has(row));
-    this.runs = this.runs.filter(({ rows }) => rows.length > 0);
-    this.changes -= popular.size;
-    return [...popular];
+  /** A statement of it must find its row, so its result is to be judged. */
+  get expectsRows(): boolean {
+    return this.runs.some(({ shape }) => expectsRow(shape));
   }
 
-  #merge(place: Place, later: Change, rules: MergeRules): boolean {
-    const { rows } = place.run;
-    const { at } = place;
+  /** The tables whose changes it may have moved or merged only because no foreign key refers to them. */
+  get takenAsChildless(): Table[] {
+    const shapes = this.shortcuts ? [...this.#tracks.keys()] : [];
+    // A table with a foreign key may be a new child of any other.
+    const hasChild = shapes.some(({ table }) => table.linked);
+    return shapes
+      .filter((shape) => standsAlone(shape.table) && (hasChild || mayReachChildren(shape)))
+      .map(({ table }) => table);
+  }
+
+  #merge({ run: { rows }, at }: Place, later: Change, rules: MergeRules): boolean {
     const cells = rules.merge((rows[at] as Change).cells, later.cells);
     if (!cells) return false;
     rows[at] = cells === later.cells ? later : { shape: later.shape, cells };
-    if (!place.hasMerged) this.rowsUnmerged--;
-    place.hasMerged = true;
     this.merged++;
     return true;
   }
@@ -153,7 +145,6 @@ export class Plan {
     const { cells } = change;
     if (run.rows.push(change) === 1 || run.maxRows === 1) this.statements++;
     run.texts?.push(run.template.row(change));
-    this.rowsUnmerged++;
     let characters = cells.length + 2;
     for (let at = 0; at < cells.length; at++) characters += (cells[at] as string).length;
     this.characters += characters;
@@ -174,6 +165,7 @@ export class Plan {
       const rules = this.shortcuts ? mergeRulesOf(shape) : KEEP_IN_ORDER;
       track = { shape, rules, chain, staysLast: !this.shortcuts || triggers !== 'none', run: undefined };
       this.#tracks.set(shape, track);
+      this.mayFireTriggers ||= triggers !== 'none';
     }
     this.#track = track;
     return track;

@@ -1,13 +1,9 @@
 import type { ResultSetHeader } from 'mysql2';
 import type { CommitCounts } from '../base/counts.ts';
 import type { DatabaseError } from '../database/database-error.ts';
-import { sized } from '../database/join-rows.ts';
 import type { Result } from '../database/session.ts';
 import type { Shape } from '../rows/change.ts';
 import { expectsRow } from './template.ts';
-
-export const SAVEPOINT = sized('SAVEPOINT sink');
-export const ROLLBACK_TO_SAVEPOINT = sized('ROLLBACK TO SAVEPOINT sink');
 
 /** A statement that failed for what may be in its rows. */
 export interface Refusal {
@@ -16,11 +12,6 @@ export interface Refusal {
   readonly shape: Shape;
   /** Undefined when the statement had several rows. */
   readonly cells: readonly string[] | undefined;
-}
-
-/** Errors that an item may have caused. Any other fails the batch. */
-export function mayBeItemsFault(error: DatabaseError | undefined): boolean {
-  return error === undefined || error.fault === 'row' || error.fault === 'unknown';
 }
 
 /** Counts what statements did to rows, until it is known that they stand. */

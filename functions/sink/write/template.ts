@@ -40,12 +40,11 @@ function build(shape: Shape): Template {
   if (action === 'truncate')
     return { frame: ONE_ROW, row: () => `${verb('DELETE', shape)} FROM ${quoteName(table.name)}` };
   if (action === 'delete') return deleteTemplate(shape);
-  if (action === 'update' || expectsRow(shape)) return { frame: ONE_ROW, row: updateSql };
-  const rows = { head: `${insertHead(shape)}(`, separator: '),(', tail: ')' };
-  if (action === 'insert') return { frame: rows, row: listCells };
-  // Even an update that changes nothing fires triggers, so with triggers `ignore` lets the insert fail instead.
-  if (action === 'ignore' && table.triggers === 'some') return { frame: { ...rows, maxRows: 1 }, row: listCells };
-  return { frame: { ...rows, tail: `)${onDuplicateKey(shape)}` }, row: listCells };
+  if (action === 'update' || expectsRow(shape)) return { frame: ONE_ROW, row: (change) => updateSql(change) };
+  const rows = insertFrame(shape);
+  // Even an update that changes nothing fires triggers, so where there may be any, `ignore` lets the insert fail.
+  if (action === 'insert' || (action === 'ignore' && table.triggers !== 'none')) return { frame: rows, row: listCells };
+  return { frame: { ...rows, tail: rows.tail + onDuplicateKey(shape) }, row: listCells };
 }
 
 /** Both forms of skipping foreign keys last for one statement, so they do not pin a proxy's session. */
@@ -56,8 +55,21 @@ function verb(word: 'INSERT' | 'UPDATE' | 'DELETE', { skipsForeignKeys, table }:
     : `${word} /*+ SET_VAR(foreign_key_checks=OFF) */`;
 }
 
-function insertHead(shape: Shape): string {
-  return `${verb('INSERT', shape)} INTO ${quoteName(shape.table.name)} (${shape.slots.map(nameOf).join()}) VALUES `;
+/** The quoted names of the columns that an insert must set to NULL, because its rows leave them out. */
+export function nullColumnsOf({ table, slots }: Shape): string[] {
+  const lacking = table.columns.filter((column) => column.needsNull && !slots.some((slot) => slot.column === column));
+  return lacking.map(({ name }) => quoteName(name));
+}
+
+function insertFrame(shape: Shape): Frame {
+  const nulls = nullColumnsOf(shape);
+  const names = [...shape.slots.map(nameOf), ...nulls];
+  const tail = `${[...(shape.slots.length > 0 ? [''] : []), ...nulls.map(() => 'NULL')].join()})`;
+  return {
+    head: `${verb('INSERT', shape)} INTO ${quoteName(shape.table.name)} (${names}) VALUES (`,
+    separator: `${tail},(`,
+    tail,
+  };
 }
 
 const listCells = ({ cells }: Change) => cells.join();
@@ -76,16 +88,17 @@ function noChange({ slots, keyAt, table }: Shape): string {
 
 /** The change as an INSERT of one row. With `meetsRows` it updates a row that it clashes with; otherwise it fails. */
 export function insertSql(change: Change, { meetsRows }: { readonly meetsRows: boolean }): string {
-  return `${insertHead(change.shape)}(${listCells(change)})${meetsRows ? onDuplicateKey(change.shape) : ''}`;
+  const { head, tail } = insertFrame(change.shape);
+  return head + listCells(change) + tail + (meetsRows ? onDuplicateKey(change.shape) : '');
 }
 
-/** The change as an UPDATE of the row with its key, or for a move of the old row. */
-export function updateSql(change: Change): string {
+/** The change as an UPDATE of the row with its key (or with the key at `keyAt`), or for a move of the old row. */
+export function updateSql(change: Change, keyAt?: readonly number[]): string {
   const { shape, cells, from } = change;
   const set = assignmentsOf(shape, (at) => literalOf(change, at)).join() || noChange(shape);
   const notNewer = from && shape.versionAt >= 0 ? notNewerThan(shape, cells) : '';
   const limit = from?.shape.findsBy === 'row' ? ' LIMIT 1' : '';
-  return `${verb('UPDATE', shape)} ${quoteName(shape.table.name)} SET ${set} WHERE ${conditionOf(from ?? change)}${notNewer}${limit}`;
+  return `${verb('UPDATE', shape)} ${quoteName(shape.table.name)} SET ${set} WHERE ${conditionOf(from ?? change, keyAt)}${notNewer}${limit}`;
 }
 
 /** Gives a row if the table has one with the change's key. */
@@ -110,8 +123,9 @@ function notNewerThan({ slots, versionAt }: Shape, cells: Change['cells']): stri
 function deleteTemplate(shape: Shape): Template {
   const { slots, versionAt, findsBy } = shape;
   const head = `${verb('DELETE', shape)} FROM ${quoteName(shape.table.name)} WHERE `;
-  if (findsBy === 'row') return { frame: { ...ONE_ROW, head, tail: ' LIMIT 1' }, row: conditionOf };
-  if (findsBy === 'columns') return { frame: { ...ONE_ROW, head }, row: conditionOf };
+  const row = (change: Change) => conditionOf(change);
+  if (findsBy === 'row') return { frame: { ...ONE_ROW, head, tail: ' LIMIT 1' }, row };
+  if (findsBy === 'columns') return { frame: { ...ONE_ROW, head }, row };
   if (slots.length === 1 && versionAt < 0) {
     const frame = { head: `${head}${nameOf(slots[0])} IN (`, separator: ',', tail: ')', maxRows: MAX_DELETES };
     return { frame, row: ({ cells }) => cells[0] as string };

@@ -1,18 +1,16 @@
 import { setImmediate } from 'node:timers/promises';
 import type { CommitCounts } from '../base/counts.ts';
 import type { Fallbacks } from '../base/fallbacks.ts';
-import { Restart } from '../base/restart.ts';
-import { SMALL_PACKET_BYTES, type Statement, type StatementSender } from '../database/statement-sender.ts';
-import type { Table } from '../database/table.ts';
+import type { AttemptTables } from '../catalog/attempt-tables.ts';
+import type { Failure, SqlTransaction, Statement } from '../database/sql-transaction.ts';
 import { type DeadLetter, Rejection } from '../rows/rejection.ts';
 import type { Outcome, PlacedItem } from '../rows/to-changes.ts';
-import { Bisector } from './bisector.ts';
-import type { Blame } from './blame.ts';
-import { type BufferSettings, Entry, MAX_BYTES, MAX_CHANGES, WriteBuffer } from './buffer.ts';
-import { execute } from './execute.ts';
+import type { Blame, Doubt } from './blame.ts';
+import { Entry, MAX_BYTES, MAX_CHANGES, WriteBuffer } from './buffer.ts';
+import { Group } from './group.ts';
 import { PendingLetters } from './letters.ts';
 import { isLoadable, Load } from './load.ts';
-import type { Reliance } from './reliance.ts';
+import { RefusalSearch } from './refusal-search.ts';
 
 /** An answer waits for the next poll, and the work until then grows with the cells. */
 const CELLS_BETWEEN_POLLS = 256;
@@ -20,21 +18,21 @@ const CELLS_BETWEEN_POLLS = 256;
 const MIN_LOAD = { rows: 500, characters: 100_000 };
 /** A load is one statement, so it must end well within the statement's time limit, however slow `map` is. */
 const MAX_LOAD_MS = 1000;
+/** The rows in a buffer, until a write has shown how fast the server is. A trigger can make a row take any time. */
+const MAX_ROWS = { usual: 5000, withTriggers: 200 };
+/** The deadline is looked at only between buffers, so one may take only this share of the time left. */
+const SHARE_OF_TIME = 0.1;
 
-/** Stores dead letters, in the same transaction. */
-export type KeepLetters = (letters: readonly DeadLetter[]) => Promise<void>;
+/** The statements that store dead letters. */
+export type KeepLetters = (letters: readonly DeadLetter[]) => Statement[];
 
-export interface WriterParts {
-  readonly sender: StatementSender;
+interface Parts {
+  readonly sql: SqlTransaction;
+  readonly tables: AttemptTables;
   readonly counts: CommitCounts;
   readonly fallbacks: Fallbacks;
   readonly blame: Blame;
-  readonly reliance: Reliance;
   readonly keep: KeepLetters;
-  /** Reads of the schema recheck that can follow a write to these tables, and so need not wait for the last one. */
-  readonly recheckAfter: (tables: readonly Table[]) => readonly Statement[];
-  /** The transaction is sure to roll back, so nothing more is worth sending. */
-  readonly isFutile: () => boolean;
 }
 
 /**
@@ -42,27 +40,27 @@ export interface WriterParts {
  * it sends all that is ready, so packets grow to fit the distance. A long run of plain inserts becomes a load.
  */
 export class Writer {
-  readonly #parts: WriterParts;
-  readonly #settings: BufferSettings;
-  readonly #bisector: Bisector;
+  /** The dead letters that need evidence before they may be committed. */
+  readonly doubts: Doubt[] = [];
+  readonly #parts: Parts;
+  readonly #sorts: boolean;
   readonly #letters = new PendingLetters();
   #buffer: WriteBuffer;
+  #maxRows: number | undefined;
+  /** Present once the server has refused a buffer. */
+  #search: RefusalSearch | undefined;
   #load: Load | undefined;
   #mayLoad: boolean;
   #order = 0;
   #cellsSincePoll = 0;
-  #running: Promise<unknown> = Promise.resolve();
+  #running: Promise<unknown> | undefined;
   #isBusy = false;
 
-  constructor(parts: WriterParts) {
-    const { sender, counts, fallbacks, blame } = parts;
-    const { statementBytes, joins, session } = sender;
-    const sorts = fallbacks.isOn('sortedRows');
+  constructor(parts: Parts) {
     this.#parts = parts;
-    this.#settings = { statementBytes, joins, sorts, keepsMerged: fallbacks.isOn('keptMergedItems') };
-    this.#bisector = new Bisector(sender, counts, blame);
-    this.#buffer = new WriteBuffer(this.#settings, sorts);
-    this.#mayLoad = !session.target.proxy && statementBytes > 4 * SMALL_PACKET_BYTES && !fallbacks.isOn('noLoadData');
+    this.#sorts = parts.fallbacks.isOn('sortedRows');
+    this.#buffer = new WriteBuffer(parts.sql.link.statementBytes, this.#sorts);
+    this.#mayLoad = !parts.fallbacks.isOn('noLoadData');
   }
 
   /** Returns true when the caller must wait for `proceed`. */
@@ -80,8 +78,8 @@ export class Writer {
     }
     if (this.#load?.add(outcome)) return isPollDue || isFull(this.#load);
     this.#endLoad();
-    this.#buffer.add(placed, order, outcome);
-    return isPollDue || this.#buffer.isFull;
+    this.#buffer.add(new Entry(placed, order, outcome));
+    return isPollDue || this.#isFull || (order === 0 && this.#mayLookFirst);
   }
 
   /** Lets the event loop hear the server, and sends what is due. `itemsLeft` is the least that are still to come. */
@@ -91,21 +89,17 @@ export class Writer {
     const load = this.#load;
     if (load && (isFull(load) || performance.now() - load.startedAt > MAX_LOAD_MS)) this.#endLoad();
     if (this.#letters.isFull) return this.flush();
-    if (this.#isBusy && !this.#buffer.isFull) return;
+    if (this.#isBusy && !this.#isFull) return;
     await this.#running;
     if (this.#startLoad(itemsLeft)) return;
-    if (this.#buffer.isFull) return this.flush();
-    if (this.#buffer.isWorthSending(itemsLeft)) return this.flush({ keepsPopular: true });
-    const { sender, isFutile } = this.#parts;
-    // A large batch's receipts can go while the server would only wait.
-    sender.makePostponed();
-    if (sender.deferredBytes > SMALL_PACKET_BYTES && !isFutile()) this.#start(sender.flushFullPackets());
+    if (this.#isFull || (!this.#sorts && this.#buffer.isWorthSending)) return this.flush();
+    if (!this.#running && this.#mayLookFirst) this.#start(this.#parts.sql.flush());
   }
 
   /** Waits for the statements under way, and starts the buffer's. */
-  async flush({ keepsPopular = false } = {}): Promise<void> {
+  async flush(): Promise<void> {
     await this.idle();
-    this.#start(this.#write(this.#takeBuffer(keepsPopular), false));
+    this.#start(this.#write(this.#takeBuffer(), false));
   }
 
   /** Resolves when no statement is under way, so that the connection is free. */
@@ -114,17 +108,37 @@ export class Writer {
     await this.#running;
   }
 
-  /** Waits for the statements under way, and notes what the last buffer relies on. */
-  async prepareFinish(): Promise<void> {
+  /** Writes all that is left. */
+  async finish(): Promise<void> {
     await this.idle();
-    this.#parts.reliance.notePlan(this.#buffer.plan);
-    if (!this.#letters.isEmpty) this.#parts.reliance.noteDeadLetter();
+    await this.#write(this.#takeBuffer(), true);
   }
 
-  /** Writes all that is left. Returns whether `trailer` ran too, in the last rows' packet: not if a row was refused. */
-  async finish(trailer?: readonly Statement[]): Promise<boolean> {
+  /** Writes all that is left and commits, in one go. Returns false, with that undone, if the server refuses any item. */
+  async finishAndCommit(): Promise<boolean> {
     await this.idle();
-    return this.#write(this.#takeBuffer(), true, trailer);
+    const { sql, keep, counts } = this.#parts;
+    const letters = this.#letters.before(this.#order);
+    const committed = await this.#writeWhole(this.#buffer, (rows) => sql.commit([...rows, ...keep(letters)]));
+    if (committed) counts.deadLetters += letters.length;
+    return committed;
+  }
+
+  get #isFull(): boolean {
+    const buffer = this.#buffer;
+    // Rows are sorted within a buffer, so the fewer buffers, the fewer deadlocks.
+    const usual = this.#sorts ? MAX_CHANGES : MAX_ROWS.usual;
+    return buffer.isFull(
+      Math.min(usual, this.#maxRows ?? (buffer.plan.mayFireTriggers ? MAX_ROWS.withTriggers : usual)),
+    );
+  }
+
+  /**
+   * A batch takes two round trips, since its COMMIT waits for the look at its tables. The look can go ahead while the
+   * rows are encoded, unless the COMMIT would have to wait for something else too.
+   */
+  get #mayLookFirst(): boolean {
+    return this.#parts.tables.areAllUsed && !this.#buffer.plan.expectsRows;
   }
 
   #start(work: Promise<unknown>): void {
@@ -136,76 +150,70 @@ export class Writer {
     this.#running.catch(() => {});
   }
 
-  #takeBuffer(keepsPopular = false): WriteBuffer {
+  #takeBuffer(): WriteBuffer {
     const buffer = this.#buffer;
-    this.#buffer = buffer.next(keepsPopular);
+    this.#buffer = new WriteBuffer(this.#parts.sql.link.statementBytes, buffer.plan.shortcuts);
     return buffer;
   }
 
-  async #write(buffer: WriteBuffer, isLast: boolean, trailer?: readonly Statement[]): Promise<boolean> {
-    const { counts, keep, isFutile, reliance, sender, recheckAfter } = this.#parts;
+  async #write(buffer: WriteBuffer, isLast: boolean): Promise<void> {
+    const { sql, tables, counts, keep } = this.#parts;
     const end = this.#order;
-    if (isFutile()) {
-      this.#letters.take(end);
-      return false;
-    }
-    reliance.notePlan(buffer.plan);
-    const written = buffer.plan.runs.map(({ shape }) => shape.table);
-    const passed = written.length > 0 && (await this.#writeRows(buffer, isLast ? trailer : recheckAfter(written)));
+    // The transaction will roll back, so nothing more is worth sending.
+    if (tables.isIncomplete) return void this.#letters.take(end);
+    if (buffer.entries.length > 0) await this.#writeRows(buffer);
     const letters = isLast || this.#letters.isFull ? this.#letters.take(end) : [];
-    if (letters.length > 0) {
-      counts.deadLetters += letters.length;
-      reliance.noteDeadLetter();
-      await keep(letters);
-    }
-    // Nothing may read the tables, as a lookup does, while a rollback to a savepoint is still deferred.
-    if (!passed && !trailer) await sender.flush();
-    return passed;
+    sql.enqueue(keep(letters));
+    counts.deadLetters += letters.length;
+    if (!isLast) await sql.flush();
   }
 
-  async #writeRows({ entries, plan }: WriteBuffer, trailer: readonly Statement[] | undefined): Promise<boolean> {
-    const { sender, counts, blame, fallbacks } = this.#parts;
-    const options = { sorted: this.#settings.sorts, trailer };
-    if (entries) {
-      return this.#bisector.write(entries, plan, options, (entry, refusal) => {
-        this.#letters.add(entry, blame.judge(`${entry.record.sequence} ${entry.index}`, refusal));
+  /** Also learns how many rows the next buffer may have. */
+  async #writeRows(buffer: WriteBuffer): Promise<void> {
+    const { sql, blame } = this.#parts;
+    const { entries, plan } = buffer;
+    const startedAt = performance.now();
+    if (!(await this.#writeWhole(buffer, (rows) => sql.attempt([rows])))) {
+      await this.#search?.write(entries, plan.shortcuts, (entry, refusal) => {
+        this.#letters.add(entry, blame.judge(`${entry.record.sequence} ${entry.index}`, refusal, this.doubts));
       });
     }
-    const refusal = await execute(sender, plan, counts, { ...options, items: plan.changes });
-    if (refusal) {
-      // The items that would tell whose fault it was are gone.
-      fallbacks.turnOn('keptMergedItems', `A merged write to ${refusal.shape.table.name} was refused`);
-      throw new Restart('fallback');
-    }
-    for (const { shape } of plan.runs) blame.witness(shape);
-    return true;
+    const { target, deadline } = sql.link.session;
+    const shareMs = SHARE_OF_TIME * Math.min(target.statementTimeoutMs, deadline?.leftMs ?? Number.POSITIVE_INFINITY);
+    this.#maxRows = ((plan.changes - plan.merged) * shareMs) / (performance.now() - startedAt);
+  }
+
+  /** Returns false if the server refuses it, or has refused an earlier one. */
+  async #writeWhole(
+    { plan }: WriteBuffer,
+    send: (rows: Statement[]) => Promise<Failure | undefined>,
+  ): Promise<boolean> {
+    const { sql, tables, counts, blame } = this.#parts;
+    for (const table of plan.takenAsChildless) tables.look.addChildless(table);
+    if (this.#search) return false;
+    const group = new Group(plan, sql.link.statementBytes, this.#sorts);
+    if (await send(group.statements)) this.#search = new RefusalSearch(this.#parts, this.#sorts);
+    else group.recordSuccess(counts, blame);
+    return !this.#search;
   }
 
   /** Turns the buffer into the start of a load, if it is all plain inserts and enough are to come. */
   #startLoad(itemsLeft: number): boolean {
-    const { sender, fallbacks, counts, blame, reliance, isFutile } = this.#parts;
+    const { sql, tables, fallbacks, counts, blame } = this.#parts;
     const { runs, changes, characters } = this.#buffer.plan;
     const [run] = runs;
     const rows = changes + itemsLeft;
-    if (
-      !this.#mayLoad ||
-      !run ||
-      runs.length > 1 ||
-      rows < MIN_LOAD.rows ||
-      (rows * characters) / changes < MIN_LOAD.characters
-    )
-      return false;
-    const load = new Load(run.shape, sender.session);
-    this.#mayLoad =
-      !this.#bisector.hasFailed && !isFutile() && isLoadable(run.shape, sender.session) && load.add(run.rows);
+    const isLong = rows >= MIN_LOAD.rows && (rows * characters) / changes >= MIN_LOAD.characters;
+    if (!this.#mayLoad || !run || runs.length > 1 || !isLong) return false;
+    const load = new Load(run.shape, sql);
+    this.#mayLoad = !this.#search && !tables.isIncomplete && isLoadable(run.shape, sql) && load.add(run.rows);
     if (!this.#mayLoad) return false;
     this.#takeBuffer();
     this.#load = load;
-    reliance.noteLoad();
     this.#start(
-      load.run(sender, fallbacks, this.#parts.recheckAfter([run.shape.table])).then(() => {
+      load.run(sql, fallbacks).then(() => {
         counts.rowsWritten += load.rows;
-        blame.witness(run.shape);
+        blame.recordSuccess(run.shape);
       }),
     );
     return true;

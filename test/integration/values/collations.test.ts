@@ -10,10 +10,7 @@ beforeAll(async () => {
 afterAll(() => db.drop());
 
 const codecOf = (collation) =>
-  codecFor(
-    { name: 'k', dataType: 'varchar', columnType: 'varchar(9)', collation },
-    { emptyIsNull: false, debezium: false },
-  );
+  codecFor({ name: 'k', dataType: 'varchar', columnType: 'varchar(9)', collation }, { emptyIsNull: false });
 
 const range = (from, to) => Array.from({ length: to - from + 1 }, (_, at) => String.fromCodePoint(from + at));
 const pairs = (letters) => [...letters].flatMap((first) => [...letters].map((second) => first + second));

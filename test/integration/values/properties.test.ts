@@ -169,23 +169,6 @@ test.each(['INT UNSIGNED', 'BIGINT', 'DECIMAL(5,2)', 'DECIMAL(4,0) UNSIGNED', 'D
   },
 );
 
-test.each([
-  ['DECIMAL(5,2)', '1.2500', '1.251'],
-  ['FLOAT', 0.5, 0.1],
-  ['DATE', '2026-01-02 00:00:00', '2026-01-02 00:00:01'],
-  ['DATETIME(2)', '2026-01-02T00:00:00.120+01:00', '2026-01-02T00:00:00.121Z'],
-  ['TIME', '10:00:00.000', '10:00:00.1'],
-  ['BINARY(3)', 'abc', 'ab'],
-  ['CHAR(3)', ' a', 'a '],
-])('%s tells when it changes a value to fit', (type, exact, rounded) => {
-  let calls = 0;
-  const { encode } = columns.column(type, { onRounding: () => calls++ }).codec;
-  encode(exact);
-  expect(calls).toBe(0);
-  encode(rounded);
-  expect(calls).toBe(1);
-});
-
 test('a FLOAT that is never compared keeps its digits for the server to round', async () => {
   const numbers = [0.1, 3.4028235e38, ...sample(fc.double({ min: 1e-30, max: 1e30, noNaN: true }), 100)];
   const { codec, store } = columns.column('FLOAT', { compared: false });

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
+import { debeziumCodec } from '../../../functions/sink/cdc/debezium/codec.ts';
+import { Channel } from '../../../functions/sink/database/channel.ts';
 import { Session } from '../../../functions/sink/database/session.ts';
-import { StatementSender } from '../../../functions/sink/database/statement-sender.ts';
-import { readTable } from '../../../functions/sink/database/table.ts';
+import { describe as describeTable, toTable } from '../../../functions/sink/database/table.ts';
 import { resolveTarget } from '../../../functions/sink/options/target.ts';
 import { BadValue } from '../../../functions/sink/values/codec.ts';
 import { codecFor } from '../../../functions/sink/values/codec-for.ts';
@@ -32,9 +33,9 @@ export function useColumns(typesFor) {
   const fixture = {
     db: undefined,
     types: [],
-    column(type, settings = {}) {
+    column(type, { debezium = false, ...settings } = {}) {
       const column = described.get(type);
-      const codec = codecFor(column, { emptyIsNull: false, debezium: false, ...settings });
+      const codec = (debezium ? debeziumCodec : codecFor)(column, { emptyIsNull: false, ...settings });
       const read = async (sql) =>
         (await session.rows(sql.replaceAll('$v', column.name))).map((row) => Object.values(row));
       const write = async (literals) => {
@@ -72,7 +73,7 @@ export function useColumns(typesFor) {
     fixture.types = [...new Set(await typesFor(db))];
     await db.run(`CREATE TABLE t (id INT PRIMARY KEY, ${fixture.types.map((type, at) => `c${at} ${type} NULL`)})`);
     session = await Session.open(resolveTarget({ url: db.url, idleTimeoutMs: 600_000 }));
-    const { columns } = await readTable(new StatementSender(session), 't', true);
+    const { columns } = await toTable(session, 't', await describeTable(new Channel(session), 't'), true);
     described = new Map(fixture.types.map((type, at) => [type, columns[at + 1]]));
   });
   afterAll(async () => {

@@ -44,18 +44,16 @@ const statementsIn = (requests) => requests.flatMap(({ statements }) => statemen
 const writesTo = (table, requests) =>
   statementsIn(requests).filter((sql) => sql.startsWith(`INSERT INTO \`${table}\``));
 
-test.each([false, true])(
-  'a popular key is written once, however many parts there are, with proxy %s',
-  async (proxy) => {
-    await t.db.run(WORDS('t'));
-    const items = skewed(10_000);
-    const requests = await (await t.relayed({ ...COUNTS, database: { proxy } })).trace(items);
-    expect(writesTo('t', requests).length).toBeGreaterThan(1);
-    expect(writesTo('t', requests).filter((sql) => sql.includes("('w7',"))).toHaveLength(1);
-    expect(await stored()).toEqual(oneAtATime(items));
-    expect(t.metrics()).toMatchObject({ RowsWritten: 10_000, Retries: 0 });
-  },
-);
+test.each([false, true])('changes of a key merge within each part, with proxy %s', async (proxy) => {
+  await t.db.run(WORDS('t'));
+  const items = skewed(25_000);
+  const writes = writesTo('t', await (await t.relayed({ ...COUNTS, database: { proxy } })).trace(items));
+  const timesWritten = writes.join().split("('w7',").length - 1;
+  expect(timesWritten).toBeGreaterThan(1);
+  expect(timesWritten).toBeLessThanOrEqual(writes.length);
+  expect(await stored()).toEqual(oneAtATime(items));
+  expect(t.metrics()).toMatchObject({ RowsWritten: 25_000, Retries: 0 });
+});
 
 test.each([1, 2, 3, 4])('deletes and other spellings of popular keys keep their order, with seed %i', async (seed) => {
   await t.db.run(WORDS('t'));
@@ -79,18 +77,18 @@ test('a popular key that the server refuses makes dead letters of only the items
   expect(await t.reasons()).toHaveLength(3);
 });
 
-describe('a table that was checked after its first part', () => {
+describe('a table that was checked before its first part', () => {
   test.each([
-    ['a clean batch commits with its last rows', [], true],
-    ['a dead letter is kept before the commit', [{ word: 'bad', n: 'x' }], false],
-  ])('is not read again, and %s', async (_, more, sharesPacket) => {
+    ['a clean batch commits with its last rows', []],
+    ['so does one with a dead letter', [{ word: 'bad', n: 'x' }]],
+  ])('is not read again, and %s', async (_, more) => {
     await t.db.run(WORDS('t'));
     const { send, trace } = await t.relayed(COUNTS);
     await send(['']);
     const items = skewed(8000);
     const requests = await trace([...items, ...more]);
     expect(statementsIn(requests).filter((sql) => sql.startsWith('SHOW CREATE'))).toHaveLength(1);
-    expect(writesTo('t', requests.slice(-1)).length > 0).toBe(sharesPacket);
+    expect(writesTo('t', requests.slice(-1)).length).toBeGreaterThan(0);
     expect([await stored(), (await t.reasons()).length]).toEqual([oneAtATime(items), more.length]);
   });
 
@@ -115,16 +113,16 @@ describe('a table that was checked after its first part', () => {
 
   test('does not vouch for another that is first written later', async () => {
     await t.db.run(WORDS('t'), WORDS('u'), 'CREATE TABLE seen (n INT)');
-    const outputs = [
-      { table: 't', ...COUNTS },
-      { table: 'u', ...COUNTS, map: (row) => (row.last >= 10_000 ? row : []) },
-    ];
+    const outputs = [{ table: { name: ({ last }) => (last >= 10_000 ? 'u' : 't'), allow: ['t', 'u'] }, ...COUNTS }];
     const trigger = 'CREATE TRIGGER g BEFORE INSERT ON u FOR EACH ROW INSERT INTO seen VALUES (1)';
     // Keys are loaded for 10,000 items at a time, so this runs between the parts of the transaction.
-    const pending = [trigger];
+    const pending = [];
     const load = () => t.db.run(...pending.splice(0)).then(() => new Map());
     const lookups = { late: { key: ({ last }) => (last === 10_000 ? last : null), load } };
-    await t.sink({ outputs, lookups }).send(skewed(10_300));
+    const { send } = t.sink({ outputs, lookups });
+    await send([{ word: 'known', n: 1, last: 10_001 }]);
+    pending.push(trigger);
+    await send(skewed(10_300));
     expect([await t.count('seen'), t.metrics().Retries]).toEqual([300, 1]);
   });
 });

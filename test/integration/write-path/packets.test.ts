@@ -9,7 +9,7 @@ afterEach(() => jest.restoreAllMocks());
 
 describe.each([false, true])('round trips of a warm batch, with proxy %s', (proxy) => {
   test.each([
-    ['clean inserts', {}, [], 1],
+    ['clean inserts', {}, [], 2],
     ['upserts', { mode: 'upsert' }, [], 2],
     ['inserts with a bad item', {}, [{ id: 'bad' }], 2],
     ['inserts with an ignored field', { unknownFields: 'ignore' }, [{ id: -1, name: '', more: 1 }], 2],
@@ -59,7 +59,7 @@ test('a redelivery runs nothing after its claim, and the next clean batches are 
   for (const from of [0, 0, 1, 3]) await deliver(event(from));
   requests.length = 0;
   await deliver(event(5));
-  expect([requests.length, relay.errors(1048)]).toEqual([1, 1]);
+  expect([requests.length, relay.errors(1048)]).toEqual([2, 1]);
   expect((await t.rows()).flat()).toEqual(['0', '1', '2', '3', '4', '5', '6']);
 });
 

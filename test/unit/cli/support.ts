@@ -1,5 +1,5 @@
 import { readFile } from '../../../cli/input/read-file.ts';
-import { createDecoder } from '../../../functions/sink/decode/decoder.ts';
+import { createDecoder } from '../../../functions/sink/engine/decoder.ts';
 
 /** What the command makes of a file that arrives `chunk` bytes at a time. */
 export async function read(content, { name = 'file', sink = undefined, chunk = 7, ...flags } = {}) {

@@ -1,6 +1,6 @@
 // What the change formats say about a change besides its row: its place in the log, and what the source left out.
 import fc from 'fast-check';
-import { positionOf } from '../../../functions/sink/decode/changes/position.ts';
+import { positionOf } from '../../../functions/sink/cdc/position.ts';
 import { decode, forAll } from './support.ts';
 
 const PLACEHOLDER = '__debezium_unavailable_value';

@@ -2,9 +2,9 @@ import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { deflateSync, gzipSync, inflateSync } from 'node:zlib';
 import fc from 'fast-check';
-import { createDecoder } from '../../../functions/sink/decode/decoder.ts';
 import { Payloads } from '../../../functions/sink/decode/payloads.ts';
 import { xxhash64 } from '../../../functions/sink/decode/wrappers/xxhash.ts';
+import { createDecoder } from '../../../functions/sink/engine/decoder.ts';
 import { aggregate, BAD, bytes, decode, forAll, hex, outcomes, refusal } from './support.ts';
 
 const made = JSON.parse(readFileSync(new URL('compressed.json', import.meta.url), 'utf8'));

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { debeziumParser } from '../../../functions/sink/decode/changes/debezium-parser.ts';
+import { debeziumParser } from '../../../functions/sink/cdc/debezium/parser.ts';
 import { parseExact } from '../../../functions/sink/json/parse.ts';
 import { forAll } from './support.ts';
 

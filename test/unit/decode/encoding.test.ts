@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { SinkError } from '../../../functions/sink/base/errors.ts';
-import { createDecoder } from '../../../functions/sink/decode/decoder.ts';
 import { bytesOf } from '../../../functions/sink/decode/item.ts';
+import { createDecoder } from '../../../functions/sink/engine/decoder.ts';
 import { BAD, bytes, decode, forAll, hex, outcomes, refusal } from './support.ts';
 
 const text = (encoding) => ({ format: 'text', encoding });

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { createDecoder } from '../../../functions/sink/decode/decoder.ts';
+import { createDecoder } from '../../../functions/sink/engine/decoder.ts';
 import { BAD, decode, forAll, outcomes, refusal, SKIP } from './support.ts';
 
 const [a, b] = [{ a: 1 }, { b: 2 }];

@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { createDecoder } from '../../../functions/sink/decode/decoder.ts';
 import { bytesOf } from '../../../functions/sink/decode/item.ts';
 import { Payloads } from '../../../functions/sink/decode/payloads.ts';
+import { createDecoder } from '../../../functions/sink/engine/decoder.ts';
 import { aggregate, bytes, forAll, hex } from './support.ts';
 
 const text = fc.oneof(

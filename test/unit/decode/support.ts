@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import protobuf from 'protobufjs';
-import { createDecoder } from '../../../functions/sink/decode/decoder.ts';
 import { bytesOf } from '../../../functions/sink/decode/item.ts';
+import { createDecoder } from '../../../functions/sink/engine/decoder.ts';
 
 const Aggregate = protobuf
   .parse(`syntax = "proto2";

@@ -1,6 +1,5 @@
 import { Layouts } from '../../../functions/sink/rows/layouts.ts';
 import { OutputColumns } from '../../../functions/sink/rows/output-columns.ts';
-import { Shapes } from '../../../functions/sink/rows/shapes.ts';
 import { converterFor, sqlOf, tableOf } from './tables.ts';
 
 const TABLE = tableOf({
@@ -13,7 +12,7 @@ const TABLE = tableOf({
 function layoutsFor(action, settings = {}) {
   const options = { name: 'test', table: 't', mode: 'upsert', ...settings };
   const columns = new OutputColumns(options, options, TABLE);
-  return new Layouts(columns, new Shapes(columns), { action, nullKeys: 0 });
+  return new Layouts(columns, new Map(), { action, nullKeys: 0 });
 }
 
 test("fields are matched in any order and letter case, and go in the table's order", () => {

@@ -1,3 +1,4 @@
+import { changeFormatOf } from '../../../functions/sink/cdc/index.ts';
 import { NewColumns } from '../../../functions/sink/rows/new-columns.ts';
 import { RowNotes } from '../../../functions/sink/rows/notes.ts';
 import { Output } from '../../../functions/sink/rows/output.ts';
@@ -28,6 +29,7 @@ export function tableOf(columns, { keys = [['id']], ...rest } = {}) {
     triggers: 'none',
     linked: false,
     seesEveryWrite: false,
+    rowBytes: 8000,
     definition: '',
     ...rest,
   };
@@ -36,7 +38,7 @@ export function tableOf(columns, { keys = [['id']], ...rest } = {}) {
 /** Turns an item into its changes, as an output with these options does. */
 export function converterFor(table, settings = {}) {
   const options = { name: 'test', table: table.name, ...settings };
-  const output = new Output(options, options, table, new NewColumns(table, new Map()));
+  const output = new Output(options, options, table, new NewColumns(table, new Map()), changeFormatOf(options));
   return (value, change?) => output.changesOf({ kind: 'value', value, change, source: '' }, {}, new RowNotes());
 }
 

@@ -31,8 +31,8 @@ type Part = readonly [subject: string, findings: AsyncIterable<Finding>];
 function partsOf(session: Session, scope: Scope, request: Request<'check'>): Part[] {
   const { sink, invocation } = scope;
   const { options } = sink;
-  const sender = sink.senderFor(session, invocation);
-  const setting = { session, sender, sink: options, deadline: invocation.deadline, shards: request.shards };
+  const channel = sink.channelFor(session, invocation);
+  const setting = { session, channel, sink: options, deadline: invocation.deadline, shards: request.shards };
   return [
     ['server', checkServer(session)],
     ...outputsOf(options).map((output): Part => [`table ${labelOf(output.table)}`, checkOutput(setting, output)]),

@@ -1,12 +1,12 @@
 import type { Deadline } from '../../base/deadline.ts';
 import { messageOf, SinkError } from '../../base/errors.ts';
+import { CatalogEntry } from '../../catalog/entry.ts';
+import { Inspector } from '../../catalog/inspector.ts';
+import { missingTable, TableLoader } from '../../catalog/loader.ts';
+import type { Channel } from '../../database/channel.ts';
 import { COMMAND_DENIED, hasErrno, NO_SUCH_TABLE } from '../../database/database-error.ts';
-import { Inspector } from '../../database/inspector.ts';
 import type { Session } from '../../database/session.ts';
-import type { StatementSender } from '../../database/statement-sender.ts';
-import type { Dependents } from '../../database/table.ts';
-import { CatalogEntry } from '../../engine/catalog-entry.ts';
-import { missingTable } from '../../engine/catalog-loader.ts';
+import type { Table } from '../../database/table.ts';
 import { LEDGER_TABLES } from '../../ledger/migrations.ts';
 import { countActiveShards } from '../../ledger/shard-store.ts';
 import { isChangeFormat, modeOf } from '../../options/check.ts';
@@ -23,7 +23,7 @@ const MAX_FINDINGS = 50;
 
 interface Setting {
   readonly session: Session;
-  readonly sender: StatementSender;
+  readonly channel: Channel;
   readonly sink: SinkOptions<unknown>;
   readonly deadline: Deadline;
   /** The number of the stream's shards, if the command gave it. */
@@ -69,25 +69,23 @@ async function countSeenShards({ session, sink }: Setting): Promise<number> {
   }
 }
 
-async function* checkFixed(checking: Checking, name: string): AsyncIterable<Finding> {
-  const { session, sink, output, inspector } = checking;
-  try {
-    yield* checkNamed(checking, name, (await inspector.readDependents(checking.sender, [name]))(name));
-  } catch (error) {
-    if (!hasErrno(error, NO_SUCH_TABLE)) throw error;
-    if (!output.createTable) throw missingTable(sink.name, inspector.database, name);
-    yield ok(`table ${name}`, 'It will be created by the first batch');
-    yield* await checkSchemaRight(session, 'CREATE', name, `to create ${name}`);
-  }
+/** Gives each table, or the reason why there is none. */
+function load({ channel, inspector }: Checking, names: readonly string[], routed: boolean) {
+  return new TableLoader(channel, inspector).load(names.map((name) => ({ name, routed, spec: undefined })));
 }
 
-async function* checkNamed(
-  { session, sender, sink, output, inspector, shards }: Checking,
-  name: string,
-  dependents: Dependents,
-) {
-  const table = await inspector.readTable(sender, name, dependents);
-  new CatalogEntry(table, dependents).outputFor(sink, output, inspector.database);
+async function* checkFixed(checking: Checking, name: string): AsyncIterable<Finding> {
+  const { session, sink, output, inspector } = checking;
+  for await (const [, table] of load(checking, [name], false)) {
+    if (typeof table !== 'string') return yield* checkFound(checking, table);
+  }
+  if (!output.createTable) throw missingTable(sink.name, inspector.database, name);
+  yield ok(`table ${name}`, 'It will be created by the first batch');
+  yield* await checkSchemaRight(session, 'CREATE', name, `to create ${name}`);
+}
+
+async function* checkFound({ session, sink, output, inspector, shards }: Checking, table: Table) {
+  new CatalogEntry(table).outputFor(sink, output, inspector.database);
   yield* checkTable(session, { sink, output, table }, shards);
   // Frees the table's metadata lock.
   await session.rollback();
@@ -123,14 +121,16 @@ async function* checkRoute(checking: Checking): AsyncIterable<Finding> {
 }
 
 async function checkEach(checking: Checking, subject: string, names: readonly string[]): Promise<Finding[]> {
-  const dependentsOf = await checking.inspector.readDependents(checking.sender, names);
   const findings: Finding[] = [];
-  for (const [at, name] of names.entries()) {
+  let checked = 0;
+  for await (const [{ name }, table] of load(checking, names, true)) {
     if (checking.deadline.shouldStop) {
-      return [warning(subject, `There was time to check only ${at} of its ${names.length} tables.`), ...findings];
+      return [warning(subject, `There was time to check only ${checked} of its ${names.length} tables.`), ...findings];
     }
+    checked++;
     try {
-      for await (const finding of checkNamed(checking, name, dependentsOf(name))) findings.push(finding);
+      if (typeof table === 'string') throw new SinkError(table);
+      for await (const finding of checkFound(checking, table)) findings.push(finding);
     } catch (error) {
       if (!(error instanceof SinkError) && !hasErrno(error, NO_SUCH_TABLE, COMMAND_DENIED)) throw error;
       findings.push(warning(`table ${name}`, `An item that names it would be a dead letter. ${messageOf(error)}`));

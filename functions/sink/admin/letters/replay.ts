@@ -1,9 +1,10 @@
 import type { RecordDecoder } from '../../decode/item.ts';
 import type { Transaction } from '../../engine/transaction.ts';
-import { keepDeadLetters } from '../../ledger/dead-letters.ts';
+import { storeLetters } from '../../ledger/dead-letters.ts';
 import { deleteLetters, type LetterRow, restateLetter } from '../../ledger/letter-store.ts';
 import type { DeadLetter } from '../../rows/rejection.ts';
 import { runsByShard, type StreamRecord } from '../../stream/batch.ts';
+import { Blame } from '../../write/blame.ts';
 import type { Request } from '../requests.ts';
 import { type Scope, withLedger } from '../scope.ts';
 import { asRecords, type LetterRecord, nextToReplay } from './select.ts';
@@ -24,8 +25,7 @@ export async function replay(scope: Scope, { filter }: Request<'replay'>) {
     const rows = await nextToReplay(scope, session, filter);
     return sink.inTransaction(session, invocation, async (tx) => {
       const replayed = await replayPage(scope, tx, rows);
-      await tx.recheckSchema();
-      await tx.commit({ needsEvidence: false });
+      await tx.sql.commit();
       return replayed;
     });
   });
@@ -34,7 +34,7 @@ export async function replay(scope: Scope, { filter }: Request<'replay'>) {
 
 async function replayPage(scope: Scope, tx: Transaction, rows: readonly LetterRow[]): Promise<Outcome> {
   const outcome: Outcome = { afterId: rows.at(-1)?.id, replayed: 0, failed: [] };
-  for (const run of runsByShard(await asRecords(tx.sender.session, rows, true))) {
+  for (const run of runsByShard(await asRecords(tx.sql, rows, true))) {
     const taken = await replayRun(scope, tx, run, outcome);
     if (taken < run.length || scope.invocation.deadline.shouldStop) return { ...outcome, afterId: run[taken - 1]?.id };
   }
@@ -51,11 +51,16 @@ async function replayRun(
   const { shard } = records[0] as LetterRecord;
   const decode = await sink.decoderFor(records, invocation);
   const failures = new Map<StreamRecord, DeadLetter[]>(records.map((record) => [record, []]));
-  const keep = async (letters: readonly DeadLetter[]) => {
+  const keep = (letters: readonly DeadLetter[]) => {
     for (const letter of letters) failures.get(letter.record)?.push(letter);
+    return [];
   };
-  const { taken } = await tx.write({ shard, records, decode, keep, mayStopInRecord: false });
-  await tx.finishWriting();
+  // An item that fails again is a dead letter already, so no evidence is needed against it.
+  const {
+    progress: { taken },
+    writer,
+  } = await tx.write({ shard, records, decode, keep, blame: new Blame() });
+  await writer.finish();
   const gone: number[] = [];
   for (const record of records.slice(0, taken)) {
     const letters = failures.get(record) ?? [];
@@ -63,11 +68,11 @@ async function replayRun(
     const split = first !== undefined && !isWhole(first) && letters.length < countItems(decode, record);
     if (first) outcome.failed.push({ id: record.id, cause: first.cause, reason: first.reason.slice(0, 1000), split });
     else outcome.replayed++;
-    if (split) await keepDeadLetters(tx.sender, sink.options.name, shard, letters);
+    if (split) tx.sql.enqueue(storeLetters(tx.sql, sink.options.name, shard, letters));
     if (!first || split) gone.push(record.id);
-    else await restateLetter(tx.sender.session, record.id, first);
+    else await restateLetter(tx.sql, record.id, first);
   }
-  await deleteLetters(tx.sender.session, gone);
+  await deleteLetters(tx.sql, gone);
   return taken;
 }
 

@@ -1,5 +1,4 @@
-import type { Session } from '../../database/session.ts';
-import { afterKeyChange } from '../../engine/key-change.ts';
+import type { Reader, Session } from '../../database/session.ts';
 import { type LetterFilter, type LetterRow, readPayloads, selectLetters } from '../../ledger/letter-store.ts';
 import type { Shard, StreamRecord } from '../../stream/batch.ts';
 import { PAGE_BYTES } from '../protocol.ts';
@@ -23,20 +22,21 @@ export function leading(rows: readonly LetterRow[], limit: number, weigh: (row: 
 
 /** As many as are safe to hold at once. A compressed letter may be of any size, so it comes alone. */
 export async function nextToReplay(scope: Scope, session: Session, filter: LetterFilter): Promise<LetterRow[]> {
-  const { name, format } = scope.sink.options;
+  const { name } = scope.sink.options;
+  const { changes } = await scope.sink.readers();
   const weigh = (row: LetterRow) => (row.compressed ? PAGE_BYTES : row.stored_bytes);
   const page = leading(await selectLetters(session, name, filter), PAGE_BYTES, weigh);
   const last = page.at(-1);
-  if (!last || format !== 'debezium') return page;
+  if (!last || !changes) return page;
   // Replayed alone, the first half of a change of key would be a delete, and cascade.
   const next = await selectLetters(session, name, { ...filter, afterId: last.id }, 1);
   const pair = await asRecords(session, [last, ...next], false);
-  return afterKeyChange(await scope.sink.decoderFor(pair, scope.invocation), pair, 1) > 1 ? [...page, ...next] : page;
+  return changes.endFrom(await scope.sink.decoderFor(pair, scope.invocation), pair, 1) > 1 ? [...page, ...next] : page;
 }
 
-export async function asRecords(session: Session, rows: readonly LetterRow[], lock: boolean): Promise<LetterRecord[]> {
+export async function asRecords(reader: Reader, rows: readonly LetterRow[], lock: boolean): Promise<LetterRecord[]> {
   const ids = rows.map(({ id }) => id);
-  const payloads = await readPayloads(session, ids, lock);
+  const payloads = await readPayloads(reader, ids, lock);
   return rows.flatMap((row) => {
     const payload = payloads.get(row.id);
     if (!payload) return [];

@@ -1,13 +1,15 @@
+import { AttemptTables } from '../../catalog/attempt-tables.ts';
+import { TableSet } from '../../catalog/table-set.ts';
 import type { Session } from '../../database/session.ts';
+import type { SqlTransaction } from '../../database/sql-transaction.ts';
 import { type Consumer, Feed } from '../../engine/feed.ts';
-import type { TableSet } from '../../engine/table-set.ts';
+import type { LookupView } from '../../lookups/lookup-set.ts';
 import type { Change } from '../../rows/change.ts';
-import { RowNotes } from '../../rows/notes.ts';
 import { Rejection } from '../../rows/rejection.ts';
 import { ItemConverter, type Outcome, type PlacedItem } from '../../rows/to-changes.ts';
 import { runsByShard, type Shard, type StreamRecord } from '../../stream/batch.ts';
 import { jsonBytes, PAGE_BYTES } from '../protocol.ts';
-import type { Scope } from '../scope.ts';
+import { inTransaction, type Scope } from '../scope.ts';
 import type { Rejected } from '../write.ts';
 
 const MAX_CELL_CHARACTERS = 10_000;
@@ -74,41 +76,53 @@ class Listing implements Consumer {
  * values and fire triggers. `done` is how many records there was room and time for: at least one.
  */
 export async function tryRecords(scope: Scope, session: Session, records: readonly Tried[], limits: Limits) {
-  const sender = scope.sink.senderFor(session, scope.invocation);
-  const tables = await scope.sink.catalog.open(sender, { dryRun: true });
+  const { sink, invocation } = scope;
+  const channel = sink.channelFor(session, invocation);
+  const set = new TableSet(await sink.newCatalog(channel), channel, true);
+  await set.load();
   for (;;) {
-    const found = await tryOnce(scope, session, tables, records, limits);
-    if (!tables.isIncomplete) return found;
-    await session.rollback();
-    await tables.refresh(sender, { stale: false });
+    const tables = new AttemptTables(set);
+    const lookups = await (await sink.readers()).openLookups(session, invocation.stats);
+    const found = await inTransaction(scope, session, (sql) =>
+      tryOnce(scope, { sql, tables, lookups }, records, limits),
+    );
+    if (tables.wanted.length === 0)
+      return { ...found, notes: notesOn(set, tables), unused: tables.notes.unused.toJSON() };
+    await set.load(tables.wanted);
   }
 }
 
 async function tryOnce(
   { sink, invocation }: Scope,
-  session: Session,
-  tables: TableSet,
+  { sql, tables, lookups }: { sql: SqlTransaction; tables: AttemptTables; lookups: LookupView },
   records: readonly Tried[],
   limits: Limits,
 ) {
-  const { prefetch, results } = await sink.openLookups(sink.senderFor(session, invocation), invocation);
+  const { changes } = await sink.readers();
   const decode = await sink.decoderFor(records, invocation);
   const consumer = new Listing(limits);
-  const notes = new RowNotes();
   const { counts, rows, rejections } = consumer;
   const shouldStop = () => consumer.bytes > PAGE_BYTES / 2 || invocation.deadline.shouldStop;
+  const parts = { decode, changes, sql, prefetch: lookups.prefetch, consumer, counts, shouldStop };
   let done = 0;
   for (const run of runsByShard(records)) {
     const { shard } = run[0] as Tried;
-    const converter = new ItemConverter({ options: sink.options, shard, tables, lookups: results, notes });
-    const { taken } = await new Feed(
-      { decode, prefetch, converter, consumer, counts, shouldStop, mayStopInRecord: false },
-      run,
-    ).run();
+    const converter = new ItemConverter({ options: sink.options, shard, tables, lookups: lookups.results });
+    const { taken } = await new Feed({ ...parts, converter }, run).run();
     done += taken;
     if (taken < run.length || shouldStop()) break;
   }
-  return { done, counts, rows, rejections, notes: tables.notes(), unused: notes.unused.toJSON() };
+  return { done, counts, rows, rejections };
+}
+
+/** What a real run would do to the schema. */
+function notesOn({ planned }: TableSet, { notes }: AttemptTables): string[] {
+  const columns = [...notes.wantedColumns].flatMap(([table, wanted]) =>
+    Array.from(wanted.values(), ({ name, type }) => `add the column ${table.name}.${name} (${type}), and fill it`),
+  );
+  return [...Array.from(planned, (name) => `create the table ${name}`), ...columns].map(
+    (step) => `A real run would ${step}.`,
+  );
 }
 
 function toRow({ shape, cells }: Change) {

@@ -3,9 +3,9 @@ import { sortable } from '../../../../functions/sink/ledger/sequence.ts';
 
 /** Takes every record at or below the shard's high-water mark as written. */
 export class Receipts extends Sound {
-  override async claimUnseen(sender, records, counts) {
-    const [row] = await sender.session.rows(`SELECT mark FROM sink_shards WHERE shard_key = ${this.key} FOR UPDATE`);
+  override async claim(sql, records) {
+    const [row] = await sql.rows(`SELECT mark FROM sink_shards WHERE shard_key = ${this.key} FOR UPDATE`);
     const above = records.filter(({ sequence }) => sortable(sequence) > String(row?.mark ?? ''));
-    return above.length === 0 ? above : super.claimUnseen(sender, above, counts);
+    return above.length === 0 ? { unseen: [], duplicates: records, belowFloor: [] } : super.claim(sql, above);
   }
 }

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { deflateSync, gzipSync } from 'node:zlib';
 import { SinkError } from '../../../../functions/sink/base/errors.ts';
 import { ExactNumber } from '../../../../functions/sink/base/exact-number.ts';
-import { createDecoder } from '../../../../functions/sink/decode/decoder.ts';
 import { bytesOf } from '../../../../functions/sink/decode/item.ts';
+import { createDecoder } from '../../../../functions/sink/engine/decoder.ts';
 import { aggregate, bytes, hex, refusal } from '../support.ts';
 import { decodeGlue, glueRecord, realRecord, reasonFor, useRegistry, valueIn } from './registry.ts';
 

@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { Deadline } from '../../../../functions/sink/base/deadline.ts';
-import { createDecoder } from '../../../../functions/sink/decode/decoder.ts';
 import { bytesOf } from '../../../../functions/sink/decode/item.ts';
+import { createDecoder } from '../../../../functions/sink/engine/decoder.ts';
 import { bytes, hex } from '../support.ts';
 
 const made = JSON.parse(readFileSync(new URL('records.json', import.meta.url), 'utf8'));
