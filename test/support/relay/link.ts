@@ -1,7 +1,9 @@
 import type { Socket } from 'node:net';
+import { passedOn } from './autocommit.ts';
 import {
   AnswerReader,
   announceMore,
+  autocommitOk,
   CAPABILITY,
   errnoOf,
   errorPayload,
@@ -9,13 +11,17 @@ import {
   type Message,
   onMessages,
   Peer,
+  queryPayload,
+  showsTransaction,
   textStart,
   withholdCapabilities,
 } from './packets.ts';
-import { splitStatements } from './statements.ts';
+import { fileOf, splitStatements } from './statements.ts';
 import type { Request, Switchboard, Trap } from './types.ts';
 
-/** A request on its way. While a hold is looking for a statement, the server is given one statement at a time. */
+const ROLLBACK = 'ROLLBACK AND NO CHAIN NO RELEASE';
+
+/** A request on its way. While a trap is looking for a statement, the server is given one statement at a time. */
 interface Exchange {
   readonly request: Request;
   /** The bytes before a query's text. Undefined for a login or another command. */
@@ -27,6 +33,8 @@ interface Exchange {
   due?: { readonly trap: Trap; readonly spring: () => void };
   /** While the client sends the data of a LOAD DATA LOCAL: the bytes so far. */
   uploaded?: number;
+  /** Set if the relay asked for the data, which the server then never sees. It is called at their end. */
+  afterUpload?: () => void;
 }
 
 /** One connection through the relay. While it is held nothing passes either way, not even a close. */
@@ -40,6 +48,9 @@ export class Link {
   /** The client's, once it has logged in. */
   #capabilities: number | undefined;
   #exchange: Exchange | undefined;
+  /** Takes the server's answer to a statement of the relay's own. */
+  #onOwnAnswer: ((payload: Buffer) => void) | undefined;
+  #slipped: string | undefined;
 
   constructor(client: Socket, server: Socket, board: Switchboard) {
     this.#client = new Peer(client);
@@ -73,6 +84,11 @@ export class Link {
     for (const step of held) this.#pass(step);
   }
 
+  /** Has the server run a statement ahead of the client's next query. The client sees nothing of it. */
+  slipIn(sql: string) {
+    this.#slipped = sql;
+  }
+
   /** Resolves when the client has hung up. */
   async abandoned() {
     const { socket } = this.#client;
@@ -104,8 +120,25 @@ export class Link {
     if (first !== 0) return this.#server.send(payload);
     this.#server.sequence = 0;
     const start = textStart(payload);
-    if (start === undefined) this.#begin(payload, `COMMAND ${payload[0]}`);
-    else this.#begin(payload, payload.toString('utf8', start), payload.subarray(0, start));
+    if (start === undefined) return this.#begin(payload, `COMMAND ${payload[0]}`);
+    const [prefix, slipped] = [payload.subarray(0, start), this.#slipped];
+    const begin = () => this.#begin(payload, payload.toString('utf8', start), prefix);
+    this.#slipped = undefined;
+    if (slipped) this.#runOwn(prefix, slipped, begin);
+    else begin();
+  }
+
+  /** Runs a statement of the relay's own, whose answer must be one packet. */
+  #runOwn(prefix: Buffer, sql: string, then: (answer: Buffer) => void) {
+    this.#onOwnAnswer = (answer) => {
+      this.#onOwnAnswer = undefined;
+      this.#server.sequence = 0;
+      // The server is ending the session, and its client must not be told of anything else.
+      if (errnoOf(answer) === undefined) then(answer);
+      else this.cut();
+    };
+    this.#server.sequence = 0;
+    this.#server.send(queryPayload(prefix, sql));
   }
 
   #begin(payload: Buffer, sql: string, prefix?: Buffer) {
@@ -125,18 +158,42 @@ export class Link {
     this.#send(exchange, payload);
   }
 
-  /** Sends the next statement if a hold is looking for one, or else all that are left. */
+  /** Sends the next statement if a trap is looking for one or the relay may change it, or else all that are left. */
   #sendNext(exchange: Exchange, original?: Buffer) {
     const { request, prefix, sent: index } = exchange;
     const { statements } = request;
-    const count = this.#board.seeksStatement() ? 1 : statements.length - index;
+    const { autocommit } = this.#board;
+    const count = autocommit || this.#board.seeksStatement() ? 1 : statements.length - index;
     const sql = statements[index];
-    const trap = this.#board.takeStatementTrap(sql);
-    if (trap) exchange.due = { trap, spring: () => trap.spring({ ...request, sql, index }) };
+    const trap = this.#board.takeStatementTrap(request, index);
     exchange.sent += count;
-    if (count === statements.length) return this.#send(exchange, original);
+    if (trap?.failure) return this.#fail(exchange, trap, index);
+    if (trap) exchange.due = { trap, spring: () => trap.spring({ ...request, sql, index }) };
+    const first = passedOn(sql, autocommit);
+    if (first === undefined) return this.#finish(exchange, autocommitOk(), false);
+    if (count === statements.length && first === sql) return this.#send(exchange, original);
     this.#server.sequence = 0;
-    this.#send(exchange, Buffer.concat([prefix, Buffer.from(statements.slice(index, exchange.sent).join(';'))]));
+    this.#send(exchange, queryPayload(prefix, [first, ...statements.slice(index + 1, exchange.sent)].join(';')));
+  }
+
+  /** Answers a statement with the trap's error. The server never sees the statement. */
+  #fail(exchange: Exchange, { failure, spring }: Trap, index: number) {
+    const { request, prefix } = exchange;
+    const sql = request.statements[index];
+    const answer = (wasInTransaction: boolean) => {
+      this.#board.countError(failure.errno);
+      spring({ ...request, sql, index, wasInTransaction });
+      this.#finish(exchange, errorPayload(failure.errno, 'The relay failed this statement', failure.sqlState), true);
+    };
+    const fail = () =>
+      this.#runOwn(prefix, 'DO 0', (ok) => {
+        if (failure.rollsBack) this.#runOwn(prefix, ROLLBACK, () => answer(showsTransaction(ok)));
+        else answer(showsTransaction(ok));
+      });
+    if (!failure.afterData) return fail();
+    exchange.uploaded = 0;
+    exchange.afterUpload = fail;
+    this.#client.send(fileRequest(fileOf(sql)));
   }
 
   #send(exchange: Exchange, payload: Buffer) {
@@ -153,6 +210,7 @@ export class Link {
     const { uploaded, due } = exchange;
     this.#board.onUpload(data, exchange.request);
     exchange.uploaded = data.length === 0 ? undefined : uploaded + data.length;
+    if (exchange.afterUpload) return data.length === 0 ? exchange.afterUpload() : undefined;
     const room = due?.trap.point === 'loading' ? (due.trap.afterBytes ?? data.length >> 1) - uploaded : Infinity;
     if (room === Infinity || (data.length > 0 && room >= data.length)) return this.#server.send(data);
     // The server reads only whole packets, so the part that it may have goes as one.
@@ -161,6 +219,7 @@ export class Link {
   }
 
   #fromServer({ payload, first, last }: Message) {
+    if (this.#onOwnAnswer) return this.#onOwnAnswer(payload);
     this.#server.sequence = last + 1;
     const exchange = this.#exchange;
     if (!exchange) {

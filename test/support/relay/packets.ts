@@ -6,7 +6,7 @@ const HEADER_BYTES = 4;
 const MAX_PACKET_BYTES = 0xff_ffff;
 const COM_QUERY = 0x03;
 const [OK, FILE_REQUEST, EOF, ERROR] = [0x00, 0xfb, 0xfe, 0xff];
-const MORE_RESULTS = 0x08;
+const [IN_TRANSACTION, AUTOCOMMIT, MORE_RESULTS] = [0x01, 0x02, 0x08];
 
 export const CAPABILITY = { localFiles: 1 << 7, multiStatements: 1 << 16 };
 
@@ -82,9 +82,14 @@ export function textStart(payload: Buffer): number | undefined {
 
 export const errnoOf = (payload: Buffer) => (payload[0] === ERROR ? payload.readUInt16LE(1) : undefined);
 
-export function errorPayload(errno: number, message: string): Buffer {
-  return Buffer.concat([Buffer.from([ERROR, errno & 0xff, errno >> 8]), Buffer.from(`#HY000${message}`)]);
+export function errorPayload(errno: number, message: string, sqlState = 'HY000'): Buffer {
+  return Buffer.concat([Buffer.from([ERROR, errno & 0xff, errno >> 8]), Buffer.from(`#${sqlState}${message}`)]);
 }
+
+/** The OK of a session that has autocommit on, and no transaction. */
+export const autocommitOk = () => Buffer.from([OK, 0, 0, AUTOCOMMIT, 0, 0, 0]);
+
+export const queryPayload = (prefix: Buffer, sql: string) => Buffer.concat([prefix, Buffer.from(sql)]);
 
 export const fileRequest = (path: string) => Buffer.concat([Buffer.from([FILE_REQUEST]), Buffer.from(path)]);
 
@@ -102,6 +107,8 @@ function statusAt(payload: Buffer): number {
   const afterNumber = (at: number) => at + ({ 252: 3, 253: 4, 254: 9 }[payload[at]] ?? 1);
   return afterNumber(afterNumber(1));
 }
+
+export const showsTransaction = (ok: Buffer) => (ok[statusAt(ok)] & IN_TRANSACTION) !== 0;
 
 /** Marks the last packet of a result as followed by another result. */
 export function announceMore(payload: Buffer) {

@@ -49,4 +49,7 @@ export function withoutQuoted(sql: string): string {
 
 export const isCommit = (statement: string) => /^COMMIT\b/i.test(statement);
 
+/** The file that a LOAD DATA LOCAL names. */
+export const fileOf = (load: string) => /\bINFILE '([^']*)'/i.exec(load)?.[1] ?? '';
+
 export const isLoad = (statement: string) => /^(SET STATEMENT [^'`]*? FOR )?LOAD DATA\b/i.test(statement);

@@ -1,3 +1,4 @@
+import type { AutocommitQuirk } from './autocommit.ts';
 import type { Link } from './link.ts';
 
 /**
@@ -26,13 +27,34 @@ export interface HeldRequest extends Request {
   readonly point: Point;
 }
 
+/** Picks a statement. `index` is its place in the request. */
+export type StatementMatch = (sql: string, index: number, request: Request) => boolean;
+
+/** An error that the relay gives in place of running a statement. */
+export interface Failure {
+  readonly errno: number;
+  readonly sqlState: string;
+  /** The server first rolls back the whole transaction, as InnoDB does for a deadlock or a full lock table. */
+  readonly rollsBack?: boolean;
+  /** Only a LOAD DATA LOCAL matches, and it fails when the client has sent its data. */
+  readonly afterData?: boolean;
+}
+
+/** A request of which the statement `sql` was answered with a `Failure`. */
+export interface FailedRequest extends HeldRequest {
+  /** Whether the server had a transaction open, by its own status flag. */
+  readonly wasInTransaction: boolean;
+}
+
 export interface Trap {
   readonly point: Point;
   /** One of the two is set. */
-  readonly matchStatement?: (sql: string) => boolean;
+  readonly matchStatement?: StatementMatch;
   readonly matchWhole?: (request: Request) => boolean;
   readonly afterBytes?: number;
-  readonly spring: (request: Omit<HeldRequest, 'point'>) => void;
+  /** With this, the statement fails and the link is not held. */
+  readonly failure?: Failure;
+  readonly spring: (request: Omit<HeldRequest | FailedRequest, 'point'>) => void;
 }
 
 /** How a proxy refuses a feature: it does not offer it at login, answers with this error number, or closes the link. */
@@ -43,10 +65,11 @@ export interface Switchboard {
   /** The capabilities that the relay takes out of the login. */
   readonly withheld: number;
   readonly askForFile: string | undefined;
+  readonly autocommit: AutocommitQuirk | undefined;
   /** Notes a request, and returns the refusal that it meets, if any. */
   admit(request: Request): Exclude<Refusal, 'capability'> | undefined;
   seeksStatement(): boolean;
-  takeStatementTrap(sql: string): Trap | undefined;
+  takeStatementTrap(request: Request, index: number): Trap | undefined;
   takeWholeTrap(request: Request): Trap | undefined;
   rearm(trap: Trap): void;
   onUpload(data: Buffer, request: Request): void;
