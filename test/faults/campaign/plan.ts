@@ -2,6 +2,7 @@ import { JOINED_FAULTS } from './faults/joined.ts';
 import { LINK_FAULTS } from './faults/link.ts';
 import { LOAD_FAULTS } from './faults/load.ts';
 import { PROCESS_FAULTS } from './faults/process.ts';
+import { ROLLBACK_FAULTS } from './faults/rollback.ts';
 import { SERVER_FAULTS } from './faults/server.ts';
 import { SHARD_FAULTS } from './faults/shards.ts';
 import type { Random } from './random.ts';
@@ -12,6 +13,7 @@ export const FAULTS: readonly Fault[] = [
   ...JOINED_FAULTS,
   ...LOAD_FAULTS,
   ...PROCESS_FAULTS,
+  ...ROLLBACK_FAULTS,
   ...SERVER_FAULTS,
   ...SHARD_FAULTS,
 ];

@@ -4,7 +4,7 @@ import type { Call, Fleet, Instance } from './fleet.ts';
 import type { Operator } from './operator.ts';
 import type { Producer } from './producer.ts';
 import type { Random } from './random.ts';
-import { endsTransaction, isWrite, kindOf } from './statements.ts';
+import { endsTransaction, isLook, isWrite, kindOf } from './statements.ts';
 import type { Shard, Stream, StreamRecord } from './stream.ts';
 
 const RETRY_PAUSE_MS = 20;
@@ -131,7 +131,7 @@ export class Scene {
    */
   interrupt(aim: Aim, act: (held: Held) => Promise<boolean>): Promise<boolean> {
     const { random, world } = this;
-    const { point = random.pick<Point>(['before', 'within', 'after']), match = this.#anyStatement() } = aim;
+    const { point = random.pick<Point>(['before', 'within', 'after']), match = this.anyStatement() } = aim;
     // A fault may have missed because of the options that a warm handler was given.
     const cold = aim.cold ?? (!aim.warmUp && (random.chance(0.2) || this.misses > 0));
     return world.fleet.with(async (instance) => {
@@ -156,7 +156,7 @@ export class Scene {
 
   /** Matches a statement before which the sink holds the shard's lock: from its first write to its COMMIT. */
   whileLocked() {
-    const any = this.#anyStatement();
+    const any = this.anyStatement();
     let writing = false;
     return (sql: string) => {
       writing = !endsTransaction(sql) && (writing || isWrite(sql));
@@ -164,10 +164,14 @@ export class Scene {
     };
   }
 
-  #anyStatement() {
+  /** Matches some statement, at the latest a COMMIT. */
+  anyStatement() {
+    // The looks at seven tables would otherwise draw most faults away from the rows.
+    const skipsLooks = this.random.chance(0.7);
     let left = this.random.below(this.random.pick([4, 12, 40]));
     // A goodbye has no answer to hold.
-    return (sql: string) => !sql.startsWith('COMMAND') && (left-- <= 0 || isCommit(sql));
+    return (sql: string) =>
+      !sql.startsWith('COMMAND') && !(skipsLooks && isLook(sql)) && (left-- <= 0 || isCommit(sql));
   }
 }
 

@@ -5,7 +5,7 @@ import { isWrite } from '../statements.ts';
 const writes = ({ statements }: Request) => statements.length > 1 && statements.some(isWrite);
 const commits = ({ statements }: Request) => statements.length > 1 && statements.some(isCommit);
 
-/** Cuts the link in a joined request: of the batch that is due, or of a warm plain batch, which is just one request. */
+/** Cuts the link in a joined request: of the batch that is due, or of a warm plain batch, whose rows travel with its COMMIT. */
 function cutting(hold: (relay: Relay, scene: Scene) => Promise<HeldRequest>) {
   return async (scene: Scene) => {
     const { random } = scene;

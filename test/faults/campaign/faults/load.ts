@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isCommit, isLoad, type Relay } from '../../../support/relay.ts';
 import type { Aim, Fault, Held, Scene } from '../scene.ts';
+import { anyError, rollBackAt } from './rollback.ts';
 
 /** Enough for the sink to choose LOAD DATA. */
 const [MIN_ROWS, MAX_ROWS] = [2000, 3000];
@@ -9,12 +10,16 @@ const ROW_BYTES = 60;
 
 type Act = (held: Held, batch: Scene) => Promise<unknown>;
 
+function largeBatch(scene: Scene, flaw?: Parameters<Scene['ofPlain']>[0][number]): Scene {
+  const flaws = Array(scene.random.between(MIN_ROWS, MAX_ROWS)).fill(undefined);
+  flaws[scene.random.below(flaws.length)] = flaw;
+  return scene.ofPlain(flaws);
+}
+
 /** Delivers a large plain batch, and acts in the middle of its load, or with all the data sent but not its end. */
 async function inLoad(scene: Scene, act: Act, aim: Aim = {}, flaw = scene.random.pick([undefined, 'bad-value'])) {
   const { random } = scene;
-  const flaws = Array(random.between(MIN_ROWS, MAX_ROWS)).fill(undefined);
-  flaws[random.below(flaws.length)] = flaw;
-  const batch = scene.ofPlain(flaws);
+  const batch = largeBatch(scene, flaw);
   const bytes = random.chance(0.2) ? Number.MAX_SAFE_INTEGER : random.between(1, MIN_ROWS * ROW_BYTES);
   const hold = (relay: Relay) => relay.holdLoad(bytes);
   const tookEffect = await batch.interrupt({ defaults: true, hold, ...aim }, async (held) => {
@@ -46,6 +51,16 @@ const faults: Fault[] = [
     name: 'load committed, and its answer lost',
     weight: 8,
     strike: (scene) => inLoad(scene, cut, { hold: afterLoadCommits }),
+  },
+  {
+    name: 'transaction rolled back when a load has its data',
+    weight: 8,
+    async strike(scene) {
+      const batch = largeBatch(scene);
+      const tookEffect = await rollBackAt(batch, isLoad, { ...anyError(scene), afterData: true }, true);
+      await batch.settle();
+      return tookEffect;
+    },
   },
   {
     name: 'function killed in the middle of a load',

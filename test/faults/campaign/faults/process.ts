@@ -2,7 +2,7 @@ import { isCommit } from '../../../support/relay.ts';
 import { IDLE_TIMEOUT_MS } from '../fleet.ts';
 import { recordOf } from '../producer.ts';
 import { type Fault, seen, watchFor } from '../scene.ts';
-import { CLAIM, isWrite } from '../statements.ts';
+import { CLAIM, isClaim, isWrite } from '../statements.ts';
 
 /** Of 60 s, after which the sink takes no more records. */
 const CLOSING_MS = 41_650;
@@ -44,8 +44,10 @@ export const PROCESS_FAULTS: Fault[] = [
     strike(scene) {
       // It thaws after later records are written, so anything that it still wrote would also be out of order.
       const early = scene.of(scene.records.slice(0, scene.records.length >> 1 || 1));
+      // A small batch has all its rows in the request of its COMMIT, which leaves only that of the claim.
+      const locks = scene.misses > 0 || scene.random.chance(0.5) ? (sql) => isClaim(sql) || isWrite(sql) : isWrite;
       // The server would finish a request that has the COMMIT in it, and so let go of the lock.
-      const staysOpen = ({ statements }) => statements.some(isWrite) && !statements.some(isCommit);
+      const staysOpen = ({ statements }) => statements.some(locks) && !statements.some(isCommit);
       return early.interrupt({ hold: (relay) => relay.holdWhole('before', staysOpen) }, async ({ instance, link }) => {
         instance.process.freeze();
         const frozenAt = Date.now();

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Operator } from '../operator.ts';
 import { type Aim, type Fault, type Held, type Scene, seen } from '../scene.ts';
-import { CLAIM } from '../statements.ts';
+import { isClaim } from '../statements.ts';
 
 const [TOO_MANY_CONNECTIONS, ACCESS_DENIED, NO_SUCH_TABLE, READ_ONLY] = [1040, 1045, 1146, 1290];
 const LOST_A_LOCK = [1205, 1213];
@@ -32,7 +32,7 @@ function byOperator(
 
 const anywhere = () => ({});
 const midWrite = (scene: Scene): Aim => ({ point: 'before', match: scene.whileLocked() });
-const beforeClaim = (): Aim => ({ point: 'before', match: (sql) => sql.startsWith(CLAIM) });
+const beforeClaim = (): Aim => ({ point: 'before', match: isClaim });
 
 /** Call it before the cause. What it returns waits until the server has given this function the error. */
 function refusal({ instance: { relay }, ended }: Held, errno: number) {
