@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import { isLoad, startRelay } from '../../support/relay.ts';
 import { useSinks } from '../../support/sink.ts';
+import { deliveries } from './deliveries.ts';
 import { describeScenario, outcomesOf } from './generated/compare.ts';
 import { changeScenarios, LOADED_RUN, longScenarios, shapedScenarios } from './generated/scenarios.ts';
 
@@ -16,8 +17,8 @@ test.each([
 ])(
   'on generated tables, each item changes only the rows that it names, as if applied alone: %s',
   async (_, scenarios, share) => {
-    const property = fc.asyncProperty(scenarios, async (scenario) => {
-      const { model, sink } = await outcomesOf(t, scenario);
+    const property = fc.asyncProperty(scenarios, deliveries, async (scenario, plan) => {
+      const { model, sink } = await outcomesOf(t, scenario, plan);
       expect(sink).toEqual(model);
     });
     const run = await fc.check(property, {
@@ -26,7 +27,7 @@ test.each([
       interruptAfterTimeLimit: LIMIT_MS - 20_000,
       markInterruptAsFailure: true,
     });
-    if (run.counterexample) throw new Error(`${describeScenario(run.counterexample[0])}\n\n${run.errorInstance}`);
+    if (run.counterexample) throw new Error(`${describeScenario(...run.counterexample)}\n\n${run.errorInstance}`);
     expect(fc.defaultReportMessage(run)).toBeUndefined();
   },
   LIMIT_MS,

@@ -1,4 +1,5 @@
 // Plays a scenario twice, by the model and by the sink. `t` is the fixture of `useSinks`.
+import { startDeliveries } from '../deliveries.ts';
 import { applyByModel } from './model.ts';
 import { stage } from './scenarios.ts';
 import { optionsOf, recordsOf } from './sink.ts';
@@ -41,10 +42,10 @@ async function play(t, scenario, start) {
   }
 }
 
-/** One handler takes all the batches, so it meets each ALTER with a cached schema. */
-function startSink(t, tables, scenario) {
+/** A handler stays until the plan has a cold start, so most ALTERs meet a cached schema. */
+function startSink(t, tables, scenario, plan) {
   const name = `run-${sinks++}`;
-  const { send } = t.sink({ name, ...optionsOf(tables, scenario) });
+  const send = startDeliveries(t, { name, ...optionsOf(tables, scenario) }, plan);
   const places = [];
   return async (items) => {
     const first = places.length;
@@ -59,19 +60,20 @@ function startSink(t, tables, scenario) {
 }
 
 /** For each batch, the items that became dead letters and the contents of every table. */
-export async function outcomesOf(t, scenario) {
+export async function outcomesOf(t, scenario, plan?) {
   return {
     model: await play(t, scenario, (tables) => (items) => applyByModel(t.db.connection, items, tables, scenario)),
-    sink: await play(t, scenario, (tables) => startSink(t, tables, scenario)),
+    sink: await play(t, scenario, (tables) => startSink(t, tables, scenario, plan)),
   };
 }
 
-/** The scenario as its tables, options, records and ALTERs, for a person who has to repeat it. */
-export function describeScenario(scenario): string {
+/** The scenario as its tables, options, deliveries, records and ALTERs, for a person who has to repeat it. */
+export function describeScenario(scenario, plan): string {
   const { tables, batches } = stage(scenario);
   const lines = [
     ...tables.flatMap((table) => definitionsOf(table, scenario.keyType)),
     JSON.stringify(optionsOf(tables, scenario)),
+    `The deliveries of the batches that have items: ${JSON.stringify(plan)}`,
   ];
   for (const { items, alter } of batches) {
     lines.push(
