@@ -28,7 +28,7 @@ test(
 test(
   'with database.proxy, nothing pins while links are cut',
   async () => {
-    const result = await run({ records: 4000, faults: 8, only: 'cut|lost', proxy: true });
+    const result = await run({ records: 4000, faults: 8, only: 'cut|lost|rolled back', proxy: true });
     expect(failureOf(result)).toBe('');
     expect(result.counts.loads).toBe(0);
     expect(result.hits.joined).toBeGreaterThan(3);

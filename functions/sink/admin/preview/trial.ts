@@ -120,7 +120,7 @@ function notesOn({ planned }: TableSet, { notes }: AttemptTables): string[] {
   const columns = [...notes.wantedColumns].flatMap(([table, wanted]) =>
     Array.from(wanted.values(), ({ name, type }) => `add the column ${table.name}.${name} (${type}), and fill it`),
   );
-  return [...Array.from(planned, (name) => `create the table ${name}`), ...columns].map(
+  return [...columns, ...Array.from(planned, (name) => `create the table ${name}`)].map(
     (step) => `A real run would ${step}.`,
   );
 }

@@ -102,7 +102,7 @@ export const PROCESS_FAULTS: Fault[] = [
       const late = {
         skipMs: CLOSING_MS,
         point: 'after',
-        match: (sql: string) => sql.startsWith('REPLACE INTO'),
+        match: (sql: string) => /^INSERT INTO sink_receipts.*,'',\d+\)$/.test(sql),
       } as const;
       let parted = false;
       for (let turn = 0; turn < 2 && large.pending.length > 0; turn++) {
