@@ -1,5 +1,5 @@
 import { closePools, createSink } from '../../functions/sink/index.ts';
-import { scratchDatabase } from './database.ts';
+import { scratchDatabase, serverUrl } from './database.ts';
 import { kinesisEvent, lambdaContext } from './events.ts';
 
 /** Keeps what the sink prints out of the test report, and returns the lines as objects. */
@@ -20,7 +20,7 @@ function captureReports() {
 }
 
 /** Gives each test of a file a scratch database, and sinks that write to it. */
-export function useSinks() {
+export function useSinks(server = serverUrl) {
   let reports: ReturnType<typeof captureReports>;
   const fixture = {
     db: undefined,
@@ -43,7 +43,7 @@ export function useSinks() {
     reasons: async () => (await fixture.db.read('SELECT reason FROM sink_dead_letters ORDER BY id')).flat(),
   };
   beforeEach(async () => {
-    fixture.db = await scratchDatabase();
+    fixture.db = await scratchDatabase(server());
     reports = captureReports();
   });
   afterEach(async () => {

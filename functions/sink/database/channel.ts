@@ -15,7 +15,7 @@ const FRAME_BYTES = 80;
 
 export const NOTHING = 'DO 0';
 /** Statements that have no way of their own to fail. */
-const HARMLESS = /^(?:DO 0|BEGIN|SAVEPOINT)/;
+const HARMLESS = /^(?:DO 0|BEGIN)/;
 
 export interface Sendable extends Sized {
   /** The rows of a LOAD DATA LOCAL. */

@@ -1,5 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { kinesisEvent } from '../../support/events.ts';
+import { asUser } from '../../support/users.ts';
 import { containing, useRows } from './support.ts';
 
 const t = useRows();
@@ -17,6 +18,20 @@ describe('an unknown error', () => {
   test('blames an item that fails while others are written', async () => {
     await t.sink({}).send(ids(-1, 2, -3));
     expect([await t.brief(), await t.reasons()]).toEqual(['2', containing('odd', 'odd')]);
+  });
+
+  test.each([
+    ['in an earlier transaction', 1, [1, -2]],
+    ['in a later transaction', 2, [-1, -2, -3, -4, -5, 6, 7, -8]],
+    ['after hundreds that fail', undefined, [...Array.from({ length: 300 }, (_, at) => -1 - at), 1]],
+  ])('takes as evidence an item that is written %s', async (_, commitEvery, list) => {
+    await t.sink({ commitEvery }).send(ids(...list));
+    const good = list.filter((id) => id > 0);
+    expect([await t.brief(), (await t.reasons()).length]).toEqual([good.join(', '), list.length - good.length]);
+  });
+
+  test('blames nobody when no transaction of the batch writes anything', async () => {
+    expect(await t.failureOf(t.sink({ commitEvery: 1 }).send(ids(-1, -2, -3)))).toMatch('odd');
   });
 
   test('blames nobody when nothing is written', async () => {
@@ -53,19 +68,10 @@ describe.each(['insert', 'ignore', 'upsert'])('in mode %s', (mode) => {
 });
 
 test('a missing right blames nobody', async () => {
-  const user = t.db.name;
   await t.create('id INT PRIMARY KEY');
   await t.sink({ name: 'first' }).send(ids(1));
-  const accounts = ['%', 'localhost'].map((host) => `'${user}'@'${host}'`).join();
-  await t.db.run(`CREATE USER ${accounts}`);
-  try {
-    for (const [name] of await t.rows('SHOW TABLES'))
-      await t.db.run(`GRANT ${name === 't' ? 'SELECT' : 'ALL'} ON ${name} TO ${accounts}`);
-    const url = Object.assign(new URL(t.db.url), { username: user, password: '' }).href;
-    expect(await t.failureOf(t.sink({ database: { url } }).send(ids(2, 3)))).toMatch('INSERT command denied');
-  } finally {
-    await t.db.run(`DROP USER ${accounts}`);
-  }
+  const sending = asUser(t.db, { t: 'SELECT' }, (database) => t.sink({ database }).send(ids(2, 3)));
+  expect(await t.failureOf(sending)).toMatch('INSERT command denied');
 });
 
 t.scenario('ignore passes over its own duplicates on any key, and fires no trigger for them', {
@@ -84,6 +90,19 @@ t.scenario('ignore passes over its own duplicates on any key, and fires no trigg
   ].map(([id, tag]) => ({ id, tag })),
   query: 'SELECT * FROM log LEFT JOIN t USING (id) ORDER BY 1',
   rows: '1 a, 3 c',
+});
+
+test('ignore fires no trigger for a duplicate, even one that the user may not see', async () => {
+  await t.create(
+    'id INT PRIMARY KEY, revision INT NOT NULL DEFAULT 0',
+    'CREATE TRIGGER g BEFORE UPDATE ON t FOR EACH ROW SET NEW.revision = OLD.revision + 1',
+  );
+  await t.sink({ name: 'first' }).send(ids(1));
+  await asUser(t.db, { t: 'SELECT, INSERT, UPDATE' }, (database) =>
+    t.sink({ mode: 'ignore', database }).send(ids(1, 2, 2)),
+  );
+  expect([await t.brief(), await t.reasons()]).toEqual(['1 0, 2 0', []]);
+  expect(t.metrics()).toMatchObject({ RowsWritten: 1, RowsUnchanged: 2 });
 });
 
 describe('maxDeadLetters', () => {

@@ -1,4 +1,6 @@
 import { deleteRow, deleteRows } from '../../../functions/sink/index.ts';
+import { kinesisEvent } from '../../support/events.ts';
+import { asUser } from '../../support/users.ts';
 import { deleted, inserted, updated, useRows } from './support.ts';
 
 const t = useRows();
@@ -94,4 +96,65 @@ test.each([
   await t.create(`id INT PRIMARY KEY, v ${type}`);
   await sendAround(['ALTER TABLE t MODIFY v VARCHAR(40)'], {}, { id: 1, v: null }, { id: 2, v: text });
   expect(await t.rows('SELECT v FROM t WHERE id = 2')).toEqual([[text]]);
+});
+
+describe.each(['ALL', 'SELECT, INSERT', 'INSERT'])('for a user with %s on the table', (rights) => {
+  test.each([
+    ['DOUBLE', 'BIGINT', '9007199254740993', '9007199254740993'],
+    ['DATETIME', 'VARCHAR(40)', '"2026-01-02T03:04:05Z"', '2026-01-02T03:04:05Z'],
+    ['DATETIME', 'BIGINT', '1767225600', '1767225600'],
+    ['INT', 'VARCHAR(9)', '"word"', 'word'],
+  ])('a plain insert just after a change from %s to %s stores %s', async (from, to, json, stored) => {
+    await t.create(`id INT PRIMARY KEY, v ${from}`);
+    await t.sink({ name: 'makes the ledger' }).send(['']);
+    await asUser(t.db, { t: rights }, (database) =>
+      sendAround([`ALTER TABLE t MODIFY v ${to}`], { database, maxDeadLetters: 0 }, { id: 1 }, `{"id":2,"v":${json}}`),
+    );
+    expect(await t.rows('SELECT v FROM t WHERE id = 2')).toEqual([[stored]]);
+  });
+});
+
+test('a redelivered batch does not bring back a dropped column', async () => {
+  await t.create('id INT PRIMARY KEY');
+  const options = { unknownFields: 'add-column' };
+  const old = kinesisEvent([{ id: 1, secret: 'x' }]);
+  await t.sink(options).deliver(old);
+  await t.db.run('ALTER TABLE t DROP secret');
+  const { deliver } = t.sink(options);
+  await deliver(old);
+  await deliver(kinesisEvent([{ id: 2 }], { from: 1 }));
+  expect(await t.brief()).toBe('1, 2');
+});
+
+test('a new child table sees every value of the column that it refers to', async () => {
+  await t.create('id INT PRIMARY KEY, code INT, KEY (code)');
+  const { send } = t.sink({ mode: 'upsert', maxStatementBytes: 300 });
+  await send([{ id: 1, code: 0 }]);
+  await t.db.run(
+    '/*!80400 SET SESSION restrict_fk_on_non_standard_key = OFF */',
+    'CREATE TABLE child (code INT, FOREIGN KEY (code) REFERENCES t (code) ON UPDATE SET NULL)',
+    'INSERT INTO child VALUES (0)',
+  );
+  await send(Array.from({ length: 201 }, (_, at) => ({ id: 1, code: at % 2 })));
+  expect([await t.brief(), await t.brief('SELECT * FROM child')]).toEqual(['1 0', 'NULL']);
+});
+
+test('a table that is being swapped by RENAME is not taken for missing', async () => {
+  const names = Array.from({ length: 21 }, (_, at) => `t${at}`);
+  await t.db.run(...[...names, 'shadow'].map((name) => `CREATE TABLE ${name} (id INT)`));
+  let isDone = false;
+  const swapping = (async () => {
+    while (!isDone) await t.db.run('RENAME TABLE t0 TO old, shadow TO t0, old TO shadow');
+  })();
+  try {
+    for (let shard = 0; shard < 20; shard++)
+      await t.sink({ table: { name: '{to}', allow: ['t*'] } }).send(
+        names.map((to) => ({ to, id: 1 })),
+        { shard },
+      );
+  } finally {
+    isDone = true;
+    await swapping;
+  }
+  expect(await t.reasons()).toEqual([]);
 });
