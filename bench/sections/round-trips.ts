@@ -6,9 +6,9 @@ import { WORKLOADS } from '../workloads/index.ts';
 
 const BATCHES = 20;
 
-/** A dead letter and a merged write each rest on the cached schema, so the sink checks it before it commits. */
+/** Every COMMIT waits for the check of the tables. */
 const CASES = [
-  { workload: 'json', title: 'clean inserts', max: 1 },
+  { workload: 'json', title: 'clean inserts', max: 2 },
   { workload: 'upsert', title: 'merged upserts', max: 2 },
   { workload: 'bad-sink', title: 'inserts with a dead letter', max: 2 },
 ] as const;

@@ -34,10 +34,11 @@ export class AttemptTables {
     return this.wanted.length > 0 || this.notes.wantedColumns.size > 0;
   }
 
-  /** No later item can bring another table. */
-  get areAllUsed(): boolean {
-    return this.#set.catalog.destinations.every(
-      ({ table }, at) => typeof table === 'string' && this.#answers[at]?.size,
+  /** The whole look can be sent now: no later item can bring another table, and none waits for its writes. */
+  get isLookReady(): boolean {
+    return (
+      !this.look.waitsForWrites &&
+      this.#set.catalog.destinations.every(({ table }, at) => typeof table === 'string' && this.#answers[at]?.size)
     );
   }
 

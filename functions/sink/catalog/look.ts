@@ -29,6 +29,10 @@ export class Look {
     (mayLock ? this.#toLock : this.#unlocked).push(table);
   }
 
+  get waitsForWrites(): boolean {
+    return this.#unlocked.length > 0;
+  }
+
   /** Also makes sure that no foreign key refers to the table. That is slow to find out, and no lock keeps it so. */
   addChildless(table: Table): void {
     this.#childless.add(table);

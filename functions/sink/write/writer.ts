@@ -138,7 +138,7 @@ export class Writer {
    * rows are encoded, unless the COMMIT would have to wait for something else too.
    */
   get #mayLookFirst(): boolean {
-    return this.#parts.tables.areAllUsed && !this.#buffer.plan.expectsRows;
+    return this.#parts.tables.isLookReady && !this.#buffer.plan.expectsRows;
   }
 
   #start(work: Promise<unknown>): void {

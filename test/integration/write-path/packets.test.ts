@@ -2,6 +2,7 @@ import { jest } from '@jest/globals';
 import fc from 'fast-check';
 import { deleteRow } from '../../../functions/sink/index.ts';
 import { kinesisEvent } from '../../support/events.ts';
+import { asUser } from '../../support/users.ts';
 import { USERS, useRelayedSinks, users } from './support.ts';
 
 const t = useRelayedSinks();
@@ -32,6 +33,23 @@ describe.each([false, true])('round trips of a warm batch, with proxy %s', (prox
     await send(['']);
     expect(await trace(users(0, 100).map(itemOf))).toHaveLength(2);
     expect(await t.rows('SELECT COUNT(*), SUM(age) FROM t')).toEqual(stored);
+  });
+});
+
+test.each([
+  ['a user who may not lock the table', {}, 'SELECT, INSERT'],
+  [
+    'a route whose second table comes late',
+    { table: { name: ({ id }) => (id < 99 ? 't' : 'u'), allow: ['*'] } },
+    'ALL',
+  ],
+])('a warm batch takes two round trips for %s', async (_, options, rights) => {
+  await t.db.run(USERS, 'CREATE TABLE u LIKE t');
+  await t.sink({ name: 'makes the ledger' }).send(['']);
+  await asUser(t.db, { t: rights }, async (database) => {
+    const { send, trace } = await t.relayed({ ...options, database });
+    await send([...users(0, 1), ...users(1000, 1)]);
+    expect(await trace(users(1, 100))).toHaveLength(2);
   });
 });
 
