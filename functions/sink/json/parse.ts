@@ -1,3 +1,4 @@
+import { ExactNumber } from '../base/exact-number.ts';
 import { checkLimits, MAX_VALUES } from './limits.ts';
 import { exactValue } from './number.ts';
 import { closingQuote, QUOTE } from './scan.ts';
@@ -11,6 +12,7 @@ const EXPONENT = /\d[eE][\d+-]/;
  * bounds the engine's stack.
  */
 const PLAIN_RUN = /[^"\d-]*(?:(?:"[^"\\]*"|-?\d[\d.]{0,14}(?![\d.eE+-]))[^"\d-]*){0,1000}/y;
+const PUNCTUATION = /[^"\d-]*/y;
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?![\d.eE+-])/y;
 const FIRST_STAND_IN = 2 ** 53;
 
@@ -20,9 +22,22 @@ const FIRST_STAND_IN = 2 ** 53;
  */
 export function parseExact(text: string): unknown {
   checkLimits(text);
-  if (!DIGIT_RUN.test(text) && !EXPONENT.test(text)) return JSON.parse(text);
+  return DIGIT_RUN.test(text) || EXPONENT.test(text) ? parseNumbers(text, PLAIN_RUN, exactValue) : JSON.parse(text);
+}
+
+/** `parseExact` that also keeps how a number is spelled: `1.0` and `1e2` are ExactNumbers. */
+export function parseVerbatim(text: string): unknown {
+  checkLimits(text);
+  return parseNumbers(text, PUNCTUATION, (number) => {
+    const value = exactValue(number);
+    return String(value) === number ? value : new ExactNumber(number);
+  });
+}
+
+/** Parses the text, and takes from `read` the value of each number that the pattern `skip` does not go past. */
+function parseNumbers(text: string, skip: RegExp, read: typeof exactValue): unknown {
   const exact: unknown[] = [];
-  const marked = withStandIns(text, exact);
+  const marked = withStandIns(text, skip, read, exact);
   if (marked === undefined) return JSON.parse(text);
   let value: unknown;
   try {
@@ -39,10 +54,10 @@ export function parseExact(text: string): unknown {
  * Moves each inexact number to `exact`, and puts in its place an unsafe integer that tells where it went. No other number is
  * an unsafe integer by then, so the native parser can do the rest. Undefined if nothing is to be moved, or the text is not JSON.
  */
-function withStandIns(text: string, exact: unknown[]): string | undefined {
+function withStandIns(text: string, skip: RegExp, read: typeof exactValue, exact: unknown[]): string | undefined {
   let marked = '';
   let copied = 0;
-  for (let at = endOf(PLAIN_RUN, text, 0), end = 0; at < text.length; at = endOf(PLAIN_RUN, text, end)) {
+  for (let at = endOf(skip, text, 0), end = 0; at < text.length; at = endOf(skip, text, end)) {
     if (text.charCodeAt(at) === QUOTE) {
       end = Math.min(closingQuote(text, at) + 1, text.length);
       continue;
@@ -50,7 +65,7 @@ function withStandIns(text: string, exact: unknown[]): string | undefined {
     end = endOf(NUMBER, text, at);
     // The native parser will say what is wrong.
     if (end === 0 || exact.length > MAX_VALUES) return undefined;
-    const value = exactValue(text.slice(at, end));
+    const value = read(text.slice(at, end));
     if (typeof value === 'number') continue;
     marked += text.slice(copied, at) + (FIRST_STAND_IN + 2 * exact.length);
     exact.push(value);

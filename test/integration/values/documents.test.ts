@@ -33,6 +33,39 @@ test('JSON keeps every digit', () => {
   ], COMPACT);
 });
 
+describe('JSON with numbers that MySQL would change', () => {
+  const floats = (count) => Array.from({ length: count }, (_, at) => Math.sin(at + 1));
+  const nested = (depth, value) => (depth === 0 ? value : { before: 1, value: nested(depth - 1, value) });
+  const LONG = '0.12345678901234568';
+
+  test.each([
+    ['an array', floats(5000)],
+    ['an object', { ...floats(5000) }],
+    ['an array in which they alternate with other values', floats(5001).flatMap((float, at) => [float, [at]])],
+    ['objects in an array', floats(5000).map((float, at) => ({ at, float }))],
+    ['an array below long names', { ['k'.repeat(1000)]: nested(25, floats(5000)) }],
+  ])('%s is stored exactly, by SQL that grows only as the document does', async (_, value) => {
+    const { codec, store } = columns.column('JSON');
+    const literal = codec.encode(value);
+    expect(literal.length).toBeLessThan(3 * JSON.stringify(value).length);
+    // For each number that this function sets, MySQL searches the whole array or object.
+    expect(literal).not.toContain('JSON_SET');
+    expect(JSON.parse((await store([literal]))[0])).toEqual(value);
+  });
+
+  test('the other values, odd names and repeated names are stored as they are without such a number', async () => {
+    const { codec, store } = columns.column('JSON');
+    const names = ['', 'a', 'A', '\\u0061', 'a ', '\\u0000', '__proto__', '1', '*', "'", '\\"', '\\\\', '🚀'];
+    const documents = (number) => [
+      `[1.0, -0.0, 1e2, ${number}, "1", null, [], {}, [[${number}], 2], 18446744073709551615]`,
+      `{${names.map((name, at) => `"${name}":[${at},${number}]`)}}`,
+      `{"a":${number},"a":[1],"b":[1],"b":[${number}],"c":{"x":${number}},"d":1.0,"c":{"y":${number}}}`,
+    ];
+    const short = await store(documents('0.625').map(codec.encode));
+    expect(await store(documents(LONG).map(codec.encode))).toEqual(short.map((text) => text.replaceAll('0.625', LONG)));
+  });
+});
+
 // Without its SRID, MySQL too prints the longitude first.
 const AS_WKT = { shown: "CONCAT(ST_SRID($v), ';', REPLACE(ST_AsText(ST_GeomFromWKB(SUBSTRING($v, 5))), '),(', ','))" };
 const RING = [
