@@ -35,11 +35,13 @@ function writeObject(value: object, parents: object[]): string | undefined {
   return text;
 }
 
+/** Appends, where `join` would copy a large value once for each level above it. */
 function writeMembers(value: object, parents: object[]): string {
-  if (Array.isArray(value) || value instanceof Set) {
-    return `[${Array.from(value as Iterable<unknown>, (element) => write(element, parents) ?? 'null').join(',')}]`;
-  }
   let text = '';
+  if (Array.isArray(value) || value instanceof Set) {
+    for (const element of value) text += `${text && ','}${write(element, parents) ?? 'null'}`;
+    return `[${text}]`;
+  }
   for (const [name, field] of value instanceof Map ? value : Object.entries(value)) {
     const written = write(field, parents);
     if (written !== undefined) text += `${text && ','}${JSON.stringify(String(name))}:${written}`;

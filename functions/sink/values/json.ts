@@ -81,15 +81,20 @@ function merged(parts: string[]): string | undefined {
   const groups: string[] = [];
   for (let at = 0; at < parts.length; at += MAX_MERGED) {
     const group = parts.slice(at, at + MAX_MERGED);
-    groups.push(group.length === 1 ? (group[0] as string) : `JSON_MERGE_PRESERVE(${group})`);
+    groups.push(group.length === 1 ? (group[0] as string) : call('JSON_MERGE_PRESERVE', group));
   }
   return merged(groups);
 }
 
 function asCall(members: unknown[], names: string[] | undefined): string {
-  return names
-    ? `JSON_OBJECT(${names.map((name, at) => `${quoteText(name)},${members[at]}`)})`
-    : `JSON_ARRAY(${members})`;
+  if (!names) return call('JSON_ARRAY', members);
+  const pairs = names.map((name, at) => `${quoteText(name)},${members[at]}`);
+  return call('JSON_OBJECT', pairs);
+}
+
+/** Appends, where `join` would copy a large value once for each level above it. */
+function call(name: string, args: unknown[]): string {
+  return `${name}(${args.reduce((all, arg) => `${all},${arg}`)})`;
 }
 
 function asText(members: unknown[], names: string[] | undefined): string {
