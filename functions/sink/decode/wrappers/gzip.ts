@@ -27,9 +27,18 @@ export function isZlib(data: Buffer): boolean {
   return header % 31 === 0 && !needsDictionary && (!isUtf8(data) || hasControls(data.toString()));
 }
 
+/** Node's options. A result keeps its whole chunk alive, so the many small payloads of an aggregate get small chunks. */
+export function inflateOptions(data: Buffer, maxOutputLength: number) {
+  const { Z_MIN_CHUNK, Z_DEFAULT_CHUNK } = zlib.constants;
+  return { maxOutputLength, chunkSize: Math.min(Z_MIN_CHUNK + 4 * data.length, Z_DEFAULT_CHUNK) };
+}
+
 function using(inflate: typeof zlib.inflateSync): (data: Buffer, maxOutputLength: number) => Inflated {
   return (data, maxOutputLength) => {
-    const result = inflate(data, { info: true, maxOutputLength }) as unknown as { buffer: Buffer; engine: Zlib };
+    const result = inflate(data, { ...inflateOptions(data, maxOutputLength), info: true }) as unknown as {
+      buffer: Buffer;
+      engine: Zlib;
+    };
     return { output: result.buffer, bytesRead: result.engine.bytesWritten };
   };
 }

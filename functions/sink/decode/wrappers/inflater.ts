@@ -11,7 +11,6 @@ const METHODS = {
   zstd: { inflate: inflateZstd, maxRatio: 32_768 },
 };
 const MAX_WASTED_BYTES = 8 * MAX_INFLATED_BYTES;
-const SMALL_BYTES = 4096;
 
 /** The compression that data begins like. For zlib, only inflating it makes sure. */
 export function compressionOf(data: Buffer): Compression | undefined {
@@ -60,8 +59,6 @@ export class Inflater {
     this.#left -= cost;
     if (this.#left < 0) throw inflatesTooFar();
     // Decompressors stop at the end of their data, and say nothing of what follows.
-    if (data.subarray(bytesRead).some((byte) => byte !== 0)) return `Other bytes follow the ${compression} data`;
-    // A small result is a view that keeps a whole 16 KiB chunk alive.
-    return output.length < SMALL_BYTES ? Buffer.from(output) : output;
+    return data.subarray(bytesRead).some((byte) => byte !== 0) ? `Other bytes follow the ${compression} data` : output;
   }
 }

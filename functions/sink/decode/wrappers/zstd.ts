@@ -1,6 +1,6 @@
 import { zlib } from '../../base/builtins.ts';
 import { inflatesTooFar } from '../limits.ts';
-import type { Inflated } from './gzip.ts';
+import { type Inflated, inflateOptions } from './gzip.ts';
 import { type Frame, isFrameAt, readFrame, skipMetadata } from './zstd-frame.ts';
 
 /** Each further frame counts as at least this many inflated bytes, which bounds the time that empty frames take. */
@@ -14,7 +14,7 @@ const { zstdDecompressSync } = zlib as {
 type FrameInflater = (frame: Frame, maxOutputLength: number) => Buffer;
 
 let inflateWhole: FrameInflater | undefined =
-  zstdDecompressSync && ((frame, maxOutputLength) => zstdDecompressSync(frame.bytes, { maxOutputLength }));
+  zstdDecompressSync && (({ bytes }, maxBytes) => zstdDecompressSync(bytes, inflateOptions(bytes, maxBytes)));
 
 /** Whether zstd can be inflated. Where it cannot, `ensureZstd` must be called before anything is decoded. */
 export const hasZstd = () => inflateWhole !== undefined;
@@ -38,8 +38,7 @@ export function inflateZstd(data: Buffer, maxBytes: number): Inflated {
   while (isFrameAt(data, at)) {
     const frame = readFrame(data, at);
     const output = inflateFrame(frame, left);
-    // Copied, so that many small frames do not each keep a chunk alive.
-    outputs.push(Buffer.from(output));
+    outputs.push(output);
     left -= outputs.length === 1 ? output.length : Math.max(output.length, MIN_FRAME_COST);
     at = skipMetadata(data, at + frame.bytes.length);
   }
