@@ -1,5 +1,4 @@
-import { MAX_INFLATED_BYTES } from '../../functions/sink/entries/decoding.ts';
-import { InputError, type Line } from './lines.ts';
+import { InputError, type Line, MAX_TEXT_LENGTH } from './lines.ts';
 
 export interface JsonText {
   /** Where it starts. */
@@ -89,7 +88,7 @@ class Cutter {
       end = text.length;
     }
     open.text += open.depth > 0 ? `${text.slice(at)}\n` : text.slice(at, end);
-    if (open.text.length > MAX_INFLATED_BYTES) throw new InputError('The value does not end within 32 MiB.', open.line);
+    if (open.text.length > MAX_TEXT_LENGTH) throw new InputError('The value does not end within 32 MiB.', open.line);
     const next = visibleFrom(text, end);
     return text[next] === ',' ? next + 1 : end;
   }

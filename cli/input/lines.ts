@@ -1,13 +1,15 @@
 import {
   type Charset,
   charsetNamed,
-  MAX_INFLATED_BYTES,
   markedCharset,
   unmarkedWideCharset,
 } from '../../functions/sink/entries/decoding.ts';
 import { show } from '../../functions/sink/entries/errors.ts';
 import { UsageError } from '../base/exit.ts';
 import { peekBytes } from './peek.ts';
+
+/** No sink takes a longer item, whatever its memory. */
+export const MAX_TEXT_LENGTH = 32 * 1024 * 1024;
 
 export interface Line {
   /** From 1. */
@@ -75,7 +77,7 @@ export async function* linesOf(bytes: AsyncIterable<Buffer>, encoding: string | 
       open = '';
     }
     open += parts.at(-1);
-    if (open.length > MAX_INFLATED_BYTES) {
+    if (open.length > MAX_TEXT_LENGTH) {
       throw new InputError('The line is longer than 32 MiB. Put each item on a line of its own.', number);
     }
   }

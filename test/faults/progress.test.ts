@@ -2,6 +2,7 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { scratchDatabase } from '../support/database.ts';
 import { kinesisEvent } from '../support/events.ts';
+import { aggregate, hex } from '../unit/decode/support.ts';
 import { bundleFunction } from './support/bundle.ts';
 import { FunctionProcess } from './support/function-process.ts';
 
@@ -27,10 +28,10 @@ beforeEach(async () => {
 afterEach(() => db.drop());
 
 /** One invocation in a new process. Returns how many records it acknowledged, and what the server holds. */
-async function invoke(payloads, { memoryMb = MEMORY_MB, skipMs = SKIP_MS, ...options } = {}) {
+async function invoke(payloads, { memoryMb = MEMORY_MB, skipMs = SKIP_MS, start = {}, ...options } = {}) {
   const event = kinesisEvent(payloads);
   const settings = { name: 'test', table: 't', database: { url: db.url }, partialBatchResponse: true, ...options };
-  const lambda = new FunctionProcess(bundle.file, { heapMb: Math.floor(memoryMb * 0.9) });
+  const lambda = new FunctionProcess(bundle.file, { heapMb: Math.ceil(memoryMb * 0.9), ...start });
   const { response, error, leftMs, peakMb } = await lambda
     .invoke(event, { settings, timeoutMs: TIMEOUT_MS, skipMs })
     .finally(() => lambda.kill());
@@ -86,12 +87,12 @@ describe('a batch commits at least a prefix within the default timeout and memor
 
   // An item's text keeps its whole record alive, so only a bound on the inflated bytes helps. Less memory shows it sooner.
   test(
-    'gzip records of 31 MiB that each give two tiny rows',
+    'gzip records of 14 MiB that each give two tiny rows',
     async () => {
       const item = '{"n":1,"other":"abc"}';
-      const record = gzipSync([item, ' '.repeat(31 * MIB), item].join('\n'));
+      const record = gzipSync([item, ' '.repeat(14 * MIB), item].join('\n'));
       const settings = { unknownFields: 'ignore', memoryMb: 512, skipMs: 0 };
-      const { done, ...stored } = await invoke(Array(18).fill(record), settings);
+      const { done, ...stored } = await invoke(Array(40).fill(record), settings);
       expect(stored).toEqual({ rows: done * 2, letters: 0 });
     },
     LIMIT_MS,
@@ -104,10 +105,10 @@ test(
     const wrapped = (data: Buffer, times: number) => (times === 0 ? data : wrapped(gzipSync(data), times - 1));
     const gigabyte = Buffer.concat(Array(128).fill(gzipSync(Buffer.alloc(8 * MIB, ' '))));
     const cases = [
-      [gigabyte, 'inflates past 32 MiB'],
-      [gzipSync(gigabyte), 'inflates past 32 MiB'],
-      [gzipSync('{}\n'.repeat(10 * MIB)), 'more than 250000 items'],
-      [gzipSync(`[${'1,'.repeat(15 * MIB)}1]`), 'more than 250000 items'],
+      [gigabyte, 'inflates past 15 MiB'],
+      [gzipSync(gigabyte), 'inflates past 15 MiB'],
+      [gzipSync('{}\n'.repeat(4 * MIB)), 'more than 250000 items'],
+      [gzipSync(`[${'1,'.repeat(7 * MIB)}1]`), 'more than 250000 items'],
       [wrapped(Buffer.from('{"n":1}'), 9), 'wrapped more than 8 times'],
       [`{"text":${'['.repeat(400_000)}${']'.repeat(400_000)}}`, '100'],
       [gzipSync(`{"text":[${'{},'.repeat(2 * MIB)}{}]}`), '500000'],
@@ -120,3 +121,45 @@ test(
   },
   LIMIT_MS,
 );
+
+describe('the limits follow the memory', () => {
+  const reasons = async () => (await db.read('SELECT reason FROM sink_dead_letters ORDER BY id')).flat();
+  const spaces = (mib: number) => gzipSync('{"n":1}'.padEnd(mib * MIB));
+
+  test.each([
+    ['the size that Lambda states', { heapMb: 2000, env: { AWS_LAMBDA_FUNCTION_MEMORY_SIZE: '256' } }],
+    ["the heap's limit", { heapMb: 230, env: { AWS_LAMBDA_FUNCTION_MEMORY_SIZE: '1024' } }],
+  ])('by %s', async (_, start) => {
+    expect(await invoke([spaces(7), spaces(8)], { start, skipMs: 0 })).toEqual({ done: 2, rows: 1, letters: 1 });
+    expect(await reasons()).toEqual([
+      expect.stringContaining('inflates past 7 MiB (the limit with 256 MB of memory: more memory raises it)'),
+    ]);
+  });
+
+  test(
+    'the smallest heap takes ordinary records, and outlasts costly ones',
+    async () => {
+      const row = { n: 1, text: 'x'.repeat(1000) };
+      const shapes = Array.from({ length: 150_000 }, (_, at) => ({ [`a${at}`]: 1 }));
+      const written = [
+        lines(row, 3000),
+        `{"text":[${'0,'.repeat(490_000)}0]}`,
+        lines({ text: `中${"'".repeat(3 * MIB - 20)}` }, 1),
+        aggregate(Array(20_000).fill(lines({ n: 1 }, 1))),
+      ];
+      const refused = [
+        [lines(row, 30_000), 'inflates past 3 MiB'],
+        [lines({ text: shapes }, 1), 'more than 100000 values'],
+        [gzipSync(aggregate(Array(200_000).fill(hex('789c')))), 'more than 50000 items'],
+      ];
+      // One process takes them all, so only the heap is held to the smallest function's.
+      const settings = { start: { heapMb: 115 }, skipMs: 0 };
+      const stored = await invoke([...written, ...refused.map(([data]) => data)], settings);
+      expect(stored).toEqual({ done: 7, rows: 23_002, letters: 3 });
+      expect(await reasons()).toEqual(
+        refused.map(([, limit]) => expect.stringContaining(`${limit} (the limit with 128 MB of memory`)),
+      );
+    },
+    LIMIT_MS,
+  );
+});

@@ -6,7 +6,7 @@ export { isRow } from '../decode/fields.ts';
 export { type Cell, CsvDialect, type QuoteFault } from '../decode/formats/csv-dialect.ts';
 export { isGlueRecord } from '../decode/glue/header.ts';
 export { bytesOf, type Item } from '../decode/item.ts';
-export { MAX_INFLATED_BYTES, RecordLimitError } from '../decode/limits.ts';
+export { RecordLimitError } from '../decode/limits.ts';
 export { compressionOf } from '../decode/wrappers/inflater.ts';
 export { inflateZstd } from '../decode/wrappers/zstd.ts';
 export { ensureZstd } from '../decode/wrappers/zstd-fallback.ts';

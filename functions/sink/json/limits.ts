@@ -1,3 +1,4 @@
+import { limitByMemory } from '../base/memory.ts';
 import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, closingQuote, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from './scan.ts';
 
 /** Also the deepest document that a MySQL JSON column takes. */
@@ -5,10 +6,14 @@ export const MAX_DEPTH = 100;
 
 /** A parsed value can take thirty times the memory of its text, so the length of the text is no bound. */
 export const MAX_VALUES = 500_000;
+export const VALUES = limitByMemory(MAX_VALUES, 512);
+/** The values of a text as short as this fit in the smallest function. */
+const SHORT_TEXT = 1024 * 1024;
 
 /** Throws a RangeError for JSON text that is past either limit. */
 export function checkLimits(text: string): void {
   if (isSurelyWithin(text)) return;
+  const { max, advice } = text.length > SHORT_TEXT ? VALUES : { max: MAX_VALUES, advice: '' };
   let depth = 0;
   let values = 0;
   for (let at = 0; at < text.length; at++) {
@@ -17,8 +22,8 @@ export function checkLimits(text: string): void {
     if (code === QUOTE) at = closingQuote(text, at);
     else if (code === CLOSE_OBJECT || code === CLOSE_ARRAY) depth--;
     else if (opens && ++depth > MAX_DEPTH) throw new RangeError(`JSON nests deeper than ${MAX_DEPTH} levels`);
-    else if ((opens || code === COMMA) && ++values > MAX_VALUES)
-      throw new RangeError(`JSON holds more than ${MAX_VALUES} values`);
+    else if ((opens || code === COMMA) && ++values > max)
+      throw new RangeError(`JSON holds more than ${max} values${advice}`);
   }
 }
 

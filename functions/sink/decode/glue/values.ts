@@ -1,6 +1,6 @@
 // The values that Avro and Protobuf have in common, in the forms that the column types read exactly.
 import { ExactNumber } from '../../base/exact-number.ts';
-import { MAX_DEPTH, MAX_VALUES } from '../../json/limits.ts';
+import { MAX_DEPTH, VALUES } from '../../json/limits.ts';
 import { UTF8 } from '../charset.ts';
 
 const SECONDS_IN_DAY = 86_400;
@@ -11,11 +11,11 @@ const MAX_DECIMAL_SCALE = 30;
 
 /** Counts a body's values against the limits that a JSON item has. */
 export class ValueBudget {
-  #left = MAX_VALUES;
+  #left = VALUES.max;
 
   spend(values: number, depth = 0): void {
     this.#left -= values;
-    if (this.#left < 0) throw new RangeError(`it holds more than ${MAX_VALUES} values`);
+    if (this.#left < 0) throw new RangeError(`it holds more than ${VALUES.max} values${VALUES.advice}`);
     if (depth > MAX_DEPTH) throw new RangeError(`it nests deeper than ${MAX_DEPTH} levels`);
   }
 }

@@ -1,5 +1,5 @@
 import { createHash, isUtf8 } from '../../base/builtins.ts';
-import { checkItemCount } from '../limits.ts';
+import { checkPayloadCount } from '../limits.ts';
 
 const MAGIC = 0xf3899ac2;
 const MAGIC_BYTES = 4;
@@ -35,11 +35,11 @@ function readRecords(message: Buffer): InnerRecord[] | undefined {
   const records: { data: Buffer; keyIndex: number }[] = [];
   const fields = new FieldReader(message, 0, message.length);
   while (fields.next()) {
-    if (fields.tag === TAG.key) checkItemCount(keys.push(keyText(message, fields.start, fields.end)));
+    if (fields.tag === TAG.key) checkPayloadCount(keys.push(keyText(message, fields.start, fields.end)));
     else if (fields.tag === TAG.record) {
       const record = readRecord(message, fields.start, fields.end);
       if (!record) return undefined;
-      checkItemCount(records.push(record));
+      checkPayloadCount(records.push(record));
     }
   }
   return fields.isBroken ? undefined : records.map(({ data, keyIndex }) => ({ data, partitionKey: keys[keyIndex] }));

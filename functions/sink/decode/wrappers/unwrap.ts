@@ -1,6 +1,6 @@
 import type { Item, RecordDecoder } from '../item.ts';
 import { badItem, type Items, joinItems, mapItems, type PayloadDecoder } from '../items.ts';
-import { checkItemCount, MAX_WRAPPERS, RecordLimitError } from '../limits.ts';
+import { checkPayloadCount, MAX_WRAPPERS, RecordLimitError } from '../limits.ts';
 import { isGzip } from './gzip.ts';
 import { type Compression, compressionOf, Inflater } from './inflater.ts';
 import { type InnerRecord, isAggregate, openAggregate } from './kpl.ts';
@@ -29,7 +29,7 @@ export function unwrap(record: Buffer, wrapperOf: WrapperOf, inflater: Inflater)
     if (Array.isArray(content)) for (const inner of content) open(inner, depth + 1);
     else if (typeof content === 'object') open({ data: content, partitionKey }, depth + 1);
     // What only began like zlib may be text in a legacy encoding, so the format has the last word.
-    else checkItemCount(payloads.push(content && wrapper !== 'zlib' ? { ...payload, fault: content } : payload));
+    else checkPayloadCount(payloads.push(content && wrapper !== 'zlib' ? { ...payload, fault: content } : payload));
   }
   open({ data: record, partitionKey: undefined }, 0);
   return payloads;
