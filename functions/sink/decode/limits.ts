@@ -14,7 +14,7 @@ export const MAX_CSV_COLUMNS = 4096;
 export const MAX_SCHEMA_VERSIONS = 100;
 
 /** The size of a CSV header or log envelope, times its items. Each dead letter keeps a copy, so a long one multiplies. */
-export const MAX_REPEATED_BYTES = 128 * MIB;
+const MAX_REPEATED_BYTES = 128 * MIB;
 
 /** Thrown when a record passes a limit. The whole record is then one dead letter, and none of its items is written. */
 export class RecordLimitError extends Error {}

@@ -3,13 +3,9 @@ import { checkLimits, MAX_VALUES } from './limits.ts';
 import { exactValue } from './number.ts';
 import { closingQuote, QUOTE } from './scan.ts';
 
-// A double holds any 15 digits, so only a longer number or one with an exponent needs a closer look.
-/** Written out, the run lets the engine skip ahead, which `{16}` does not. */
-const DIGIT_RUN = new RegExp('[\\d.]'.repeat(16));
-const EXPONENT = /\d[eE][\d+-]/;
 /**
- * Goes past short numbers and strings without an escape, and so ends at a quote, a number or the end of the text. The count
- * bounds the engine's stack.
+ * Goes past strings without an escape and numbers of up to 15 digits, which a double always holds. So it ends at a quote,
+ * a number or the end of the text. The count bounds the engine's stack.
  */
 const PLAIN_RUN = /[^"\d-]*(?:(?:"[^"\\]*"|-?\d[\d.]{0,14}(?![\d.eE+-]))[^"\d-]*){0,1000}/y;
 const PUNCTUATION = /[^"\d-]*/y;
@@ -21,13 +17,11 @@ const FIRST_STAND_IN = 2 ** 53;
  * Throws a SyntaxError for what is not JSON, and a RangeError past the limits on depth and size.
  */
 export function parseExact(text: string): unknown {
-  checkLimits(text);
-  return DIGIT_RUN.test(text) || EXPONENT.test(text) ? parseNumbers(text, PLAIN_RUN, exactValue) : JSON.parse(text);
+  return parseNumbers(text, PLAIN_RUN, exactValue);
 }
 
 /** `parseExact` that also keeps how a number is spelled: `1.0` and `1e2` are ExactNumbers. */
 export function parseVerbatim(text: string): unknown {
-  checkLimits(text);
   return parseNumbers(text, PUNCTUATION, (number) => {
     const value = exactValue(number);
     return String(value) === number ? value : new ExactNumber(number);
@@ -36,6 +30,7 @@ export function parseVerbatim(text: string): unknown {
 
 /** Parses the text, and takes from `read` the value of each number that the pattern `skip` does not go past. */
 function parseNumbers(text: string, skip: RegExp, read: typeof exactValue): unknown {
+  checkLimits(text);
   const exact: unknown[] = [];
   const marked = withStandIns(text, skip, read, exact);
   if (marked === undefined) return JSON.parse(text);

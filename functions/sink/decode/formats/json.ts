@@ -30,11 +30,7 @@ export function decodeJson(text: string, read: PieceReader = readPiece): Items {
     const item = read(text, false);
     if (item.kind === 'value') return [item];
   }
-  return readPieces(text, read);
-}
-
-function readPieces(all: string, read: PieceReader): Items {
-  return itemsOf(splitJson(all), ({ text, inArray }) => read(text, inArray));
+  return itemsOf(splitJson(text), (piece) => read(piece.text, piece.inArray));
 }
 
 /** One JSON value as an item. */

@@ -1,6 +1,7 @@
 // The values that Avro and Protobuf have in common, in the forms that the column types read exactly.
 import { ExactNumber } from '../../base/exact-number.ts';
 import { MAX_DEPTH, VALUES } from '../../json/limits.ts';
+import { fromUnits } from '../../values/digits.ts';
 import { UTF8 } from '../charset.ts';
 
 const SECONDS_IN_DAY = 86_400;
@@ -43,10 +44,7 @@ export function floatFrom(value: number): number {
 
 /** `unscaled` divided by ten to the power of `scale`. */
 export function decimalFrom(unscaled: bigint, scale: number): number | bigint | ExactNumber {
-  if (scale <= 0) return integerFrom(unscaled * 10n ** BigInt(-scale));
-  const digits = String(unscaled < 0n ? -unscaled : unscaled).padStart(scale + 1, '0');
-  const point = digits.length - scale;
-  return new ExactNumber(`${unscaled < 0n ? '-' : ''}${digits.slice(0, point)}.${digits.slice(point)}`);
+  return scale <= 0 ? integerFrom(unscaled * 10n ** BigInt(-scale)) : new ExactNumber(fromUnits(unscaled, scale));
 }
 
 /** The column type for a decimal, if MySQL has one. */
