@@ -136,6 +136,13 @@ describe('the limits follow the memory', () => {
     ]);
   });
 
+  test('a keyed lookup does not hold a whole record of small objects', async () => {
+    const start = { heapMb: 230 };
+    const settings = { start, skipMs: 0, unknownFields: 'ignore', withLookup: true };
+    const stored = await invoke([lines({ n: 1, more: Array(700).fill({}) }, 3300)], settings);
+    expect(stored).toEqual({ done: 1, rows: 3300, letters: 0 });
+  });
+
   test(
     'the smallest heap takes ordinary records, and outlasts costly ones',
     async () => {

@@ -74,6 +74,17 @@ test('no part ends between the halves of a key change', async () => {
   expect(await t.rows('SELECT COUNT(*), SUM(kept) FROM t WHERE id < 0')).toEqual([['301', '301']]);
 });
 
+test.each([1, 5])('a record with %i items done is kept whole if it now reads as one item', async (done) => {
+  await t.db.run('CREATE TABLE t (id INT, v VARCHAR(200))');
+  await t.sink({}).send([items(done)]);
+  await t.db.run(`UPDATE sink_receipts SET digests = '', items_done = ${done}`);
+  await t.sink({ format: () => ({ id: -1 }) }).send([items(9)]);
+  expect([await counts(), await t.reasons()]).toEqual([
+    [done, done],
+    [expect.stringContaining(`The first ${done} items`)],
+  ]);
+});
+
 describe('one record for a slow table', () => {
   const slowBy = (seconds) =>
     t.db.run('CREATE TABLE t (id INT)', `CREATE TRIGGER g BEFORE INSERT ON t FOR EACH ROW DO SLEEP(${seconds})`);

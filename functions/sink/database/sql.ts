@@ -1,6 +1,8 @@
 // Every session runs without NO_BACKSLASH_ESCAPES and in utf8mb4, which these rely on.
 const SPECIAL = /['\\\0]/;
 const EVERY_SPECIAL = /['\\\0]/g;
+/** `replace` lists all its matches first, which for a long text of quotes takes many times the text's memory. */
+const PIECE = /.{1,8192}/gs;
 const ESCAPES: Readonly<Record<string, string>> = { "'": "''", '\\': '\\\\', '\0': '\\0' };
 
 export function quoteName(name: string): string {
@@ -8,7 +10,11 @@ export function quoteName(name: string): string {
 }
 
 export function quoteText(text: string): string {
-  return SPECIAL.test(text) ? `'${text.replace(EVERY_SPECIAL, (special) => ESCAPES[special] as string)}'` : `'${text}'`;
+  return SPECIAL.test(text) ? `'${text.replace(PIECE, escapeSpecials)}'` : `'${text}'`;
+}
+
+function escapeSpecials(text: string): string {
+  return text.replace(EVERY_SPECIAL, (special) => ESCAPES[special] as string);
 }
 
 /** Base64 takes two thirds of the room of a hex literal, which short values still use. */

@@ -12,7 +12,8 @@ import { ItemCursor } from './item-cursor.ts';
 const MAX_INFLATED_BYTES = 8_000_000;
 /** Lack of time does not spread a record with fewer items over two transactions. */
 const MIN_ITEMS_OF_A_PART = 1000;
-const MAX_ITEMS_PER_LOOKUP = 10_000;
+/** Items that wait for a lookup stay parsed, which can take thirty times the memory of their text. */
+const MAX_HELD = { items: 10_000, characters: 1_000_000 };
 
 /** Where the outcomes go: to the writer, or to a dry run's report. */
 export interface Consumer {
@@ -47,6 +48,7 @@ export class Feed {
   readonly #pairing: ReturnType<ChangeFormat['pair']> | undefined;
   /** Items that wait until the keys of their lookups are fetched, all together. */
   readonly #held: PlacedItem[] = [];
+  #heldCharacters = 0;
   #maxItemsOfRecord: number;
 
   constructor(parts: Parts, records: readonly StreamRecord[]) {
@@ -105,7 +107,11 @@ export class Feed {
 
   #pass(placed: PlacedItem): boolean {
     const { prefetch, consumer, converter } = this.#parts;
-    if (prefetch) return this.#held.push(placed) >= MAX_ITEMS_PER_LOOKUP;
+    if (prefetch) {
+      const { source } = placed.item;
+      if (typeof source !== 'function') this.#heldCharacters += source.length;
+      return this.#held.push(placed) >= MAX_HELD.items || this.#heldCharacters >= MAX_HELD.characters;
+    }
     const outcome = converter.convert(placed);
     return consumer.add(
       converter.goesByHeader && outcome instanceof NoColumns ? this.#asWholeRecord(placed) : placed,
@@ -141,6 +147,7 @@ export class Feed {
     const { sql, prefetch, consumer, converter } = this.#parts;
     if (!prefetch || this.#held.length === 0) return;
     const held = this.#held.splice(0);
+    this.#heldCharacters = 0;
     await consumer.idle();
     // Keys are looked up under the shard's lock, and not at all for records that prove to be written already.
     await sql.flush();

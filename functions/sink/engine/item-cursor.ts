@@ -1,4 +1,5 @@
 import type { Item, RecordDecoder } from '../decode/item.ts';
+import { badItem } from '../decode/items.ts';
 import { Payloads } from '../decode/payloads.ts';
 import type { StreamRecord } from '../stream/batch.ts';
 
@@ -62,10 +63,19 @@ export class ItemCursor {
         continue;
       }
       const sibling = this.record.siblings?.[this.#siblingsDone++];
-      if (sibling === undefined) this.#items = undefined;
-      else this.#open(this.#decode(Buffer.from(sibling, 'base64')));
+      if (sibling === undefined) return this.#endRecord();
+      this.#open(this.#decode(Buffer.from(sibling, 'base64')));
     }
     return undefined;
+  }
+
+  /** A record that was written in part had several items. If they are no longer there, the rest of it must not vanish. */
+  #endRecord(): Item | undefined {
+    const { itemsDone, data } = this.record;
+    this.#items = undefined;
+    if (!itemsDone || this.index + 1 >= Math.max(itemsDone, 2)) return undefined;
+    const reason = `The first ${itemsDone} items of this record were written, and now it reads as fewer: "format" or the function's memory has changed. A replay writes those items again`;
+    return badItem(reason, Buffer.from(data, 'base64'));
   }
 
   #takeFrom(items: Item[] | Iterator<Item>): Item | undefined {
