@@ -54,6 +54,16 @@ describe('a batch above max_binlog_cache_size', () => {
     ]);
   });
 
+  test('is replayed in smaller pages', async () => {
+    await t.sink({ map: () => JSON.parse('') }).send(items(400));
+    const { result } = await t.sink({}).deliver({ sinkCommand: { protocol: 1, name: 'replay', filter: {} } });
+    expect(result.replayed).toBeGreaterThan(0);
+    expect([await counts(), (await t.reasons()).length]).toEqual([
+      [result.replayed, result.replayed],
+      400 - result.replayed,
+    ]);
+  });
+
   test("fails with the server's message if one item is too much, and blames none", async () => {
     await t.sink({ name: 'filler' }).send(items(2000));
     const sending = t.sink({ map: deleteRows }).send([{ v: '.'.repeat(200) }]);

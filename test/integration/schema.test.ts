@@ -127,6 +127,25 @@ describe('add-column', () => {
     expect(await t.rows('SELECT born, seen FROM t')).toEqual([['1970-01-20', 'lately']]);
   });
 
+  test('makes a dead letter of two fields that differ only in letter case', async () => {
+    await t.sink({ unknownFields: 'add-column' }).send(
+      [
+        { id: 1, a: 1, A: 2 },
+        { id: 2, a: 3 },
+      ],
+      { timeoutMs: 10_000 },
+    );
+    expect([await t.rows(), await t.reasons()]).toEqual([[['2', '3']], [expect.stringContaining('letter case')]]);
+  });
+
+  test('asks again for a refused column when a value needs a smaller type', async () => {
+    await t.db.run('ALTER TABLE t ADD wide VARBINARY(65524)');
+    const { send } = t.sink({ unknownFields: 'add-column' });
+    await send([{ id: 1, v: 'x' }]);
+    await send([{ id: 2, v: true }]);
+    expect(await t.rows('SELECT id, v FROM t')).toEqual([['2', '1']]);
+  });
+
   test('makes a dead letter of a name that InnoDB reserves', async () => {
     await t.sink({ unknownFields: 'add-column' }).send([{ id: 1, FTS_DOC_ID: 'x' }, { id: 2 }]);
     expect([await t.rows(), await t.reasons()]).toEqual([[['2']], [expect.stringContaining('InnoDB reserves')]]);

@@ -54,7 +54,7 @@ export async function planTable(channel: Channel, name: string, spec: TableSpec)
 }
 
 /**
- * Adds nullable columns. Returns the server's reason for each that the table cannot take, by lower-case name. That
+ * Adds nullable columns. Returns the server's reason for each that the table cannot take, by name and type. That
  * includes one that it has already: another shard may have been first. A table in long use throws a lock wait timeout.
  */
 export async function addColumns(
@@ -68,7 +68,7 @@ export async function addColumns(
       const charset = /^(\w*TEXT|(VAR)?CHAR\(\d+\))$/i.test(type) ? ' CHARACTER SET utf8mb4' : '';
       await alterBriefly(session, table, `ADD COLUMN ${quoteName(name)} ${type}${charset} NULL`).catch((error) => {
         if (!refusesColumn(error)) throw error;
-        refused.set(name.toLowerCase(), error.message);
+        refused.set(`${name.toLowerCase()} ${type}`, error.message);
       });
     }
     return refused;

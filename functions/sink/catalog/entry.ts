@@ -10,13 +10,9 @@ export class CatalogEntry {
   readonly newColumns: NewColumns;
   readonly #outputs = new Map<OutputOptions<unknown>, Output>();
 
-  /** `refusedColumns` has the server's reasons for columns that it would not add, by lower-case name. */
   constructor(table: Table, refusedColumns: ReadonlyMap<string, string> = new Map()) {
     this.table = table;
-    // A column that another shard added first was refused too.
-    const refused = new Map(refusedColumns);
-    for (const { name } of table.columns) refused.delete(name.toLowerCase());
-    this.newColumns = new NewColumns(table, refused);
+    this.newColumns = new NewColumns(table, refusedColumns);
   }
 
   /** Throws a SinkError if the table cannot serve this output. */

@@ -15,16 +15,10 @@ const MAX_SINGLE_TRIGGER_READS = 4;
 /** Overrides sql_select_limit. */
 const NO_LIMIT = 'LIMIT 1000000';
 
-/** Statements, which may be sent in one packet with others, and what their results mean. */
-export interface Reading<Answer> {
-  readonly statements: string[];
-  answer(results: readonly (readonly Row[])[]): Answer;
-}
-
 /** Reads the schema as one user sees it on one server. */
 export class Inspector {
   readonly database: string;
-  readonly hasRight: HasRight;
+  hasRight: HasRight;
   readonly #quotedDatabase: string;
   readonly #isMariaDb: boolean;
   readonly #ignoresCase: boolean;
@@ -68,33 +62,27 @@ export class Inspector {
 
   /** Reads for many tables at once, since some servers open every table of the database to answer. */
   async readDependents(channel: Channel, names: readonly string[]): Promise<(name: string) => Dependents> {
-    const triggers = this.triggers(names);
-    const references = this.references(names);
-    const results = await channel.read([...triggers.statements, ...references.statements]);
-    const hasTriggers = triggers.answer(results.splice(0, triggers.statements.length));
-    const referenced = references.answer(results);
-    return (name) => ({ hasTriggers: hasTriggers(name), referenced: referenced(name) });
+    const triggers = this.selectTriggers(names);
+    const results = await channel.read([...triggers, ...this.selectReferences(names)]);
+    const references = results.splice(triggers.length);
+    return (name) => ({
+      hasTriggers: this.rowsOf(name, results).length > 0,
+      referenced: this.rowsOf(name, references).map((row) => String(row.referenced).toLowerCase()),
+    });
   }
 
-  /** Whether each table has a trigger that the user can see. */
-  triggers(names: readonly string[]): Reading<(name: string) => boolean> {
+  /** Queries that give a row for each trigger that the user can see. */
+  selectTriggers(names: readonly string[]): string[] {
     const singly = this.#isMariaDb && names.length <= MAX_SINGLE_TRIGGER_READS;
-    return {
-      statements: listsOf(names, singly ? 1 : NAMES_PER_STATEMENT).map(
-        (list) =>
-          `SELECT EVENT_OBJECT_TABLE AS name FROM information_schema.TRIGGERS WHERE EVENT_OBJECT_SCHEMA = ${this.#quotedDatabase} AND EVENT_OBJECT_TABLE IN (${list}) ${NO_LIMIT}`,
-      ),
-      answer: (results) => (name) => this.#rowsOf(name, results).length > 0,
-    };
+    return listsOf(names, singly ? 1 : NAMES_PER_STATEMENT).map(
+      (list) =>
+        `SELECT EVENT_OBJECT_TABLE AS name FROM information_schema.TRIGGERS WHERE EVENT_OBJECT_SCHEMA = ${this.#quotedDatabase} AND EVENT_OBJECT_TABLE IN (${list}) ${NO_LIMIT}`,
+    );
   }
 
-  /** The columns of each table that foreign keys refer to, in lower case and sorted. */
-  references(names: readonly string[]): Reading<(name: string) => string[]> {
-    return {
-      statements: listsOf(names, NAMES_PER_STATEMENT).map((list) => `${this.#selectReferences(list)} ${NO_LIMIT}`),
-      answer: (results) => (name) =>
-        [...new Set(this.#rowsOf(name, results).map((row) => String(row.referenced).toLowerCase()))].sort(),
-    };
+  /** Queries that give a row for each column that a foreign key refers to. */
+  selectReferences(names: readonly string[]): string[] {
+    return listsOf(names, NAMES_PER_STATEMENT).map((list) => `${this.#selectReferences(list)} ${NO_LIMIT}`);
   }
 
   #selectReferences(list: string): string {
@@ -120,8 +108,8 @@ export class Inspector {
       AND REFERENCED_TABLE_SCHEMA = ${this.#quotedDatabase} AND REFERENCED_TABLE_NAME IN (${list})`;
   }
 
-  /** information_schema may ignore letter case and accents where the server's table names do not. */
-  #rowsOf(name: string, results: readonly (readonly Row[])[]): Row[] {
+  /** Those about one table. information_schema may ignore letter case and accents where the server's names do not. */
+  rowsOf(name: string, results: readonly (readonly Row[])[]): Row[] {
     const identity = this.identity(name);
     return results.flat().filter((row) => this.identity(String(row.name)) === identity);
   }

@@ -5,7 +5,7 @@ import { quoteName } from '../database/sql.ts';
 import type { DueChecks, Statement } from '../database/sql-transaction.ts';
 import type { Table } from '../database/table.ts';
 import type { Row } from '../options/types.ts';
-import type { Inspector, Reading } from './inspector.ts';
+import type { Inspector } from './inspector.ts';
 
 /**
  * The statements by which one attempt makes sure that its tables are as they were read. It takes a table's metadata
@@ -45,36 +45,37 @@ export class Look {
       return [...locks, ...this.#compare(tables)];
     }
     const parents = namesOf([...this.#childless]);
-    const references = this.#inspector.references(parents);
+    const references = this.#inspector.selectReferences(parents);
     return [
       ...this.#compare(this.#unlocked),
-      ...expect(references, (referenced) => parents.every((name) => referenced(name).length === 0)),
+      ...expect(references, (all) => !parents.some((name) => this.#has(name, all))),
     ];
   };
 
   #compare(tables: readonly Table[]): Statement[] {
-    const definitions = {
-      statements: namesOf(tables).map(showCreate),
-      answer: (all: Results) => all.map(definitionOf),
-    };
+    const names = namesOf(tables);
     return [
-      ...expect(definitions, (found) => tables.every(({ definition }, at) => definition === found[at])),
-      ...expect(this.#inspector.triggers(namesOf(tables)), (hasTriggers) =>
-        tables.every(({ name, triggers }) => hasTriggers(name) === (triggers === 'some')),
+      ...expect(names.map(showCreate), (all) =>
+        tables.every(({ definition }, at) => definition === definitionOf(all[at])),
+      ),
+      ...expect(this.#inspector.selectTriggers(names), (all) =>
+        tables.every(({ name, triggers }) => this.#has(name, all) === (triggers === 'some')),
       ),
     ];
   }
-}
 
-type Results = Parameters<Reading<unknown>['answer']>[0];
+  #has(name: string, results: readonly Row[][]): boolean {
+    return this.#inspector.rowsOf(name, results).length > 0;
+  }
+}
 
 const namesOf = (tables: readonly Table[]) => tables.map(({ name }) => name);
 
-function expect<Answer>({ statements, answer }: Reading<Answer>, holds: (answer: Answer) => boolean): Statement[] {
+function expect(queries: readonly string[], holds: (results: readonly Row[][]) => boolean): Statement[] {
   const results: Row[][] = [];
   const accepts = (rows: unknown) => {
-    if (results.push(rows as Row[]) === statements.length && !holds(answer(results))) throw new Restart('stale');
+    if (results.push(rows as Row[]) === queries.length && !holds(results)) throw new Restart('stale');
     return true;
   };
-  return statements.map((sql) => ({ ...sized(sql), accepts }));
+  return queries.map((sql) => ({ ...sized(sql), accepts }));
 }

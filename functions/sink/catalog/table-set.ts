@@ -1,5 +1,6 @@
 import { SinkError } from '../base/errors.ts';
 import type { Channel } from '../database/channel.ts';
+import { readRights } from '../database/grants.ts';
 import type { Table } from '../database/table.ts';
 import type { OutputOptions } from '../options/types.ts';
 import type { Output } from '../rows/output.ts';
@@ -70,6 +71,8 @@ export class TableSet {
 
   /** Gets the tables and columns that an attempt lacked. With `stale`, it reads the attempt's tables anew instead. */
   async refresh({ used, wanted, notes }: AttemptTables, { stale }: { readonly stale: boolean }): Promise<void> {
+    // A trigger also seems to go when the right to see it is revoked.
+    if (stale) this.catalog.inspector.hasRight = await readRights(this.#channel.session);
     const changed = [...used].filter(([table]) => stale || notes.wantedColumns.has(table));
     for (const [table] of changed) {
       const identity = this.#identity(table.name);

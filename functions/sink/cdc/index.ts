@@ -20,8 +20,8 @@ export interface ChangeFormat extends SourceRules {
   readonly read: TextFormat;
   /** A stage that hands items on to `next`, and gives the two halves of a key change as one item. */
   pair(next: (placed: PlacedItem) => boolean): KeyChangePairing;
-  /** The first place from `end` on at which a transaction can end without splitting a key change. */
-  endFrom(decode: RecordDecoder, records: readonly StreamRecord[], end: number): number;
+  /** The first place from `end` on at which a transaction that begins at `start` can end without splitting a key change. */
+  endFrom(decode: RecordDecoder, records: readonly StreamRecord[], start: number, end: number): number;
 }
 
 /** Undefined if the sink's format is not one of changes. */

@@ -51,13 +51,26 @@ export class KeyChangePairing {
   }
 }
 
-export function afterKeyChange(decode: RecordDecoder, records: readonly StreamRecord[], end: number): number {
-  const itemsOf = (from: number, to: number) =>
-    records
-      .slice(Math.max(0, from), to)
-      .flatMap(({ data }) => [...decode(Buffer.from(data, 'base64'))])
-      .filter((item) => item.kind !== 'skipped');
-  let at = end;
-  while (at < records.length && isKeyChange(itemsOf(at - 2, at).at(-1), itemsOf(at, at + 2)[0])) at++;
-  return at;
+/** It decodes one item at a time, since a record may hold more than fit in memory. */
+export function afterKeyChange(
+  decode: RecordDecoder,
+  records: readonly StreamRecord[],
+  start: number,
+  end: number,
+): number {
+  function* itemsAt(at: number) {
+    for (const item of decode(Buffer.from(records[at]?.data ?? '', 'base64'))) if (item.kind !== 'skipped') yield item;
+  }
+  if (end >= records.length) return end;
+  let last: Decoded;
+  for (let at = end - 1; !last && at >= start; at--) for (const item of itemsAt(at)) last = item;
+  let cut = end;
+  for (let at = end; at < records.length && mayOpenKeyChange(last); at++) {
+    const [first] = itemsAt(at);
+    if (!first) continue;
+    if (!isKeyChange(last, first)) break;
+    cut = at + 1;
+    for (const item of itemsAt(at)) last = item;
+  }
+  return cut;
 }

@@ -39,6 +39,7 @@ export interface ColumnRow {
   readonly Null: string;
   readonly Default: string | null;
   readonly Extra: string;
+  readonly Privileges: string;
 }
 
 const DATE_TYPES = ['date', 'datetime', 'timestamp'];
@@ -55,7 +56,8 @@ export function toColumn(row: ColumnRow, definition: Definition, identifies: boo
   // A strict session refuses a date with a zero part when it is asked for by `DEFAULT`.
   const zeroDefault = DATE_TYPES.includes(dataType) && ZERO_IN_DATE.test(String(row.Default));
   const needsValue = !nullable && !hasDefault && !autoIncrement && !generated;
-  const needsNull = nullable && !hasDefault && !generated && !autoIncrement && !definition.showsDefault(name);
+  const mayLackDefault = nullable && !hasDefault && !generated && !autoIncrement && !definition.showsDefault(name);
+  const needsNull = mayLackDefault && row.Privileges.includes('insert');
   const filler = needsValue || zeroDefault || defaultReadsColumns(row) ? undefined : 'DEFAULT';
   return {
     name,

@@ -38,7 +38,7 @@ export interface Table {
 /** What depends on a table without showing in its definition. */
 export interface Dependents {
   readonly hasTriggers: boolean;
-  /** The columns that foreign keys refer to, in lower case and sorted. */
+  /** The columns that foreign keys refer to, in lower case. */
   readonly referenced: readonly string[];
 }
 

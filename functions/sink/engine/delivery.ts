@@ -8,8 +8,8 @@ import type { RecordDecoder } from '../decode/item.ts';
 import { storeLetters } from '../ledger/dead-letters.ts';
 import { pruneStep } from '../ledger/prune.ts';
 import { type ClaimHistory, Receipts } from '../ledger/receipts.ts';
-import { type Batch, isBefore, type Shard, type StreamRecord } from '../stream/batch.ts';
-import { Blame } from '../write/blame.ts';
+import { type Batch, isBefore, type StreamRecord } from '../stream/batch.ts';
+import { Blame, Evidence } from '../write/blame.ts';
 import type { KeepLetters } from '../write/writer.ts';
 import type { Sink } from './sink.ts';
 import type { Transaction } from './transaction.ts';
@@ -29,11 +29,9 @@ interface Job {
   readonly receipts: Receipts;
   readonly decode: RecordDecoder;
   readonly changes: ChangeFormat | undefined;
-  readonly blame: Blame;
+  readonly evidence: Evidence;
   /** The next transaction is so many times its usual size, to find evidence against an item. */
   stretch: number;
-  /** False once the server has refused a transaction for its size. */
-  mayGrow: boolean;
 }
 
 /** Writes batches exactly once. */
@@ -43,7 +41,6 @@ export class Delivery {
   /** Halved when a transaction is too slow or too large, so that the shard still advances. A quick commit doubles it. */
   #maxItems = Number.POSITIVE_INFINITY;
   #pruneAt = 0;
-  #lastReceipts: Receipts | undefined;
 
   constructor(sink: Sink) {
     this.#sink = sink;
@@ -53,12 +50,12 @@ export class Delivery {
   async write(progress: BatchProgress, invocation: Invocation): Promise<void> {
     const sink = this.#sink;
     const { shard, records } = progress.batch;
-    const receipts = this.#receiptsOf(shard);
-    const blame = new Blame();
+    const receipts = new Receipts(sink.options.name, shard, this.#claims);
+    const evidence = new Evidence();
     await sink.withSession(invocation, async (session) => {
       const { changes } = await sink.readers();
       const decode = await sink.decoderFor(records, invocation);
-      const job = { progress, invocation, receipts, decode, changes, blame, stretch: 1, mayGrow: true };
+      const job = { progress, invocation, receipts, decode, changes, evidence, stretch: 1 };
       do await this.#writeNext(session, job);
       while (progress.done < records.length && !invocation.deadline.shouldStop);
       await this.#prune(session, job);
@@ -67,7 +64,8 @@ export class Delivery {
 
   /** The main path. Returns how many of the batch's records, from the first, are now known to be written. */
   async #commit(tx: Transaction, job: Job): Promise<number> {
-    const { progress, receipts, decode, blame, invocation } = job;
+    const { progress, receipts, decode, invocation } = job;
+    const blame = new Blame(job.evidence);
     const { sql, counts } = tx;
     const all = progress.batch.records;
     const maxItems = this.#maxItems * job.stretch;
@@ -87,13 +85,14 @@ export class Delivery {
     const next = unseen[reached.taken]?.sequence;
     if (!(await writer.finishAndCommit())) {
       await writer.finish();
-      const unproven = blame.lacksSuccess(writer.doubts);
+      const unproven = blame.lacksSuccess();
       if (unproven && ((!next && end === all.length) || invocation.deadline.shouldStop)) throw unproven;
       if (unproven) job.stretch *= 2;
-      if (!blame.haveFailedBefore(writer.doubts) || unproven) throw new Restart('unproven');
+      if (!blame.haveFailedBefore() || unproven) throw new Restart('unproven');
       await sql.commit();
     }
 
+    blame.recordCommit();
     const isPassed = ({ sequence }: StreamRecord) => !next || isBefore(sequence, next);
     counts.recordsDuplicate = duplicates.filter(isPassed).length;
     counts.recordsBelowFloor = belowFloor.filter(isPassed).length;
@@ -111,14 +110,13 @@ export class Delivery {
         last = tx;
         return this.#commit(tx, job);
       });
-      if (job.mayGrow && performance.now() < quickBy) this.#maxItems *= 2;
+      if (performance.now() < quickBy) this.#maxItems *= 2;
     } catch (error) {
       if (!(error instanceof DatabaseError) || (error.fault !== 'timeout' && error.errno !== BINLOG_CACHE_FULL))
         throw error;
       const items = Math.min(this.#maxItems, last?.itemsTaken || progress.batch.records.length);
       this.#maxItems = Math.ceil(items / 2);
       if (error.fault === 'timeout' || items === 1) throw error;
-      job.mayGrow = false;
       invocation.stats.retries++;
     } finally {
       job.stretch = 1;
@@ -127,15 +125,7 @@ export class Delivery {
 
   #endOfTransaction({ progress: { batch, done }, decode, changes, stretch }: Job, maxItems: number): number {
     const end = Math.min(batch.records.length, done + Math.min(this.#sink.settings.commitEvery * stretch, maxItems));
-    return changes?.endFrom(decode, batch.records, end) ?? end;
-  }
-
-  /** A function mostly gets one shard again and again, and hashing its key each time would show in a small batch. */
-  #receiptsOf(shard: Shard): Receipts {
-    const last = this.#lastReceipts;
-    if (last?.shard.id === shard.id && last.shard.stream === shard.stream) return last;
-    this.#lastReceipts = new Receipts(this.#sink.options.name, shard, this.#claims);
-    return this.#lastReceipts;
+    return changes?.endFrom(decode, batch.records, done, end) ?? end;
   }
 
   #deadLettersOf({ sql, counts }: Transaction, { receipts, invocation }: Job) {

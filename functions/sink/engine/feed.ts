@@ -92,7 +92,7 @@ export class Feed {
     const next = this.#cursor.at + 1;
     if (next >= this.#records.length) return false;
     if (next === 0 || (this.itemsTaken < maxItems && !shouldStop())) return true;
-    return changes !== undefined && changes.endFrom(decode, this.#records, next) > next;
+    return changes !== undefined && changes.endFrom(decode, this.#records, 0, next) > next;
   }
 
   #mustStopBefore(item: PlacedItem['item']): boolean {

@@ -29,7 +29,7 @@ export class NewColumns {
   readonly #table: Table;
   readonly #refused: ReadonlyMap<string, string>;
 
-  /** `refused` has the server's reasons for columns that it would not add, by lower-case name. */
+  /** `refused` has the server's reasons for columns that it would not add, by lower-case name, a space and the type. */
   constructor(table: Table, refused: ReadonlyMap<string, string>) {
     this.#table = table;
     this.#refused = refused;
@@ -44,11 +44,11 @@ export class NewColumns {
     const key = name.toLowerCase();
     const wanted = wantedColumns.get(this.#table) ?? new Map<string, WantedColumn>();
     const earlier = wanted.get(key);
-    const refusal = earlier ? undefined : this.#refusalOf(name, wanted.size);
-    if (refusal) return refusal;
     const declared = declaredType(value, origin);
     if (earlier?.declared && !declared) return undefined;
     const type = declared ?? guessType(value, earlier?.type, origin);
+    const refusal = this.#refused.get(`${key} ${type}`) ?? (earlier ? undefined : this.#refusalOf(name, wanted.size));
+    if (refusal) return refusal;
     wanted.set(key, { name: earlier?.name ?? name, type, declared: declared !== undefined });
     wantedColumns.set(this.#table, wanted);
     return undefined;
@@ -61,8 +61,9 @@ export class NewColumns {
     if (this.#table.columns.length + wanted >= MAX_COLUMNS) {
       return `no table is grown past ${MAX_COLUMNS} columns`;
     }
-    const own = this.#refused.get(name.toLowerCase());
-    return own ?? (this.refusesAll ? `the server refused ${MAX_REFUSALS} other new columns in this batch` : undefined);
+    if (this.#table.columns.some((column) => column.name.toLowerCase() === name.toLowerCase()))
+      return 'another field, which differs only in letter case, fills that column';
+    return this.refusesAll ? `the server refused ${MAX_REFUSALS} other new columns in this batch` : undefined;
   }
 }
 

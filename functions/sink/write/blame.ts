@@ -24,26 +24,35 @@ const SHOWN_CELL_CHARACTERS = 40;
 const kindOf = ({ table, action }: Shape) =>
   `${action === 'delete' || action === 'truncate' ? 'delete' : 'write'} ${table.name}`;
 
-/** An item that failed with an error which does not say whose fault it is. */
-export interface Doubt {
-  readonly id: string;
-  readonly kind: string;
-  readonly error: DatabaseError;
+/** What the attempts at one batch have shown. */
+export class Evidence {
+  readonly failedBefore = new Set<string>();
+  /** The kinds of write that a transaction has committed. */
+  readonly committed = new Set<string>();
+  /** The messages of duplicates that triggers ran into, each with the first item that gave it. */
+  readonly duplicates = new Map<string, string>();
 }
 
 /**
- * Decides, for one batch, whether an item that failed alone is to blame. Where the error does not say, it takes
- * evidence: the item fails in the same way in two transactions, and the table takes another item of the batch.
+ * Decides, for one attempt, whether an item that failed alone is to blame. Where the error does not say, it takes
+ * evidence: the item fails in the same way in two attempts, and another item of the batch is committed to its table.
  */
 export class Blame {
-  readonly #failedBefore = new Set<string>();
-  readonly #succeeded = new Set<string>();
-  /** The messages of duplicates that triggers ran into, each with the first item that gave it. */
-  readonly #duplicates = new Map<string, string>();
+  readonly #evidence: Evidence;
+  readonly #doubts: { readonly id: string; readonly kind: string; readonly error: DatabaseError }[] = [];
+  readonly #written = new Set<string>();
 
-  /** Notes that a change of this shape was written. */
+  constructor(evidence = new Evidence()) {
+    this.#evidence = evidence;
+  }
+
   recordSuccess(shape: Shape): void {
-    this.#succeeded.add(kindOf(shape));
+    this.#written.add(kindOf(shape));
+  }
+
+  /** An attempt that rolled back proves nothing: the table may have broken since. */
+  recordCommit(): void {
+    for (const kind of this.#written) this.#evidence.committed.add(kind);
   }
 
   /** Throws if the table has used up its AUTO_INCREMENT values. Only a guard's error leaves that open. */
@@ -55,27 +64,28 @@ export class Blame {
     if (String(row?.id) === id.max) throw usedUp(shape, id);
   }
 
-  /** The reason for the item's dead letter. Throws if the error cannot be the item's, and may add to `doubts`. */
-  judge(item: string, refusal: Refusal, doubts: Doubt[]): Rejection {
+  /** The reason for the item's dead letter. Throws if the error cannot be the item's. */
+  judge(item: string, refusal: Refusal): Rejection {
     const { error, shape } = refusal;
     if (!error) return explain(refusal);
     const usedUpId = usedUpIdOf(refusal);
     if (usedUpId) throw usedUp(shape, usedUpId);
     if (this.#isInDoubt(item, error, refusal))
-      doubts.push({ id: `${item} ${error.errno}`, kind: kindOf(shape), error });
+      this.#doubts.push({ id: `${item} ${error.errno}`, kind: kindOf(shape), error });
     return explain(refusal);
   }
 
   /** The error of a doubt whose table has taken no item yet. */
-  lacksSuccess(doubts: readonly Doubt[]): DatabaseError | undefined {
-    return doubts.find(({ kind }) => !this.#succeeded.has(kind))?.error;
+  lacksSuccess(): DatabaseError | undefined {
+    return this.#doubts.find(({ kind }) => !this.#written.has(kind) && !this.#evidence.committed.has(kind))?.error;
   }
 
-  /** Whether each of these items has failed in the same way before. From now on they all have. */
-  haveFailedBefore(doubts: readonly Doubt[]): boolean {
-    const known = this.#failedBefore.size;
-    for (const { id } of doubts) this.#failedBefore.add(id);
-    return this.#failedBefore.size === known;
+  /** Whether each item in doubt has failed in the same way before. From now on they all have. */
+  haveFailedBefore(): boolean {
+    const { failedBefore } = this.#evidence;
+    const known = failedBefore.size;
+    for (const { id } of this.#doubts) failedBefore.add(id);
+    return failedBefore.size === known;
   }
 
   /** Whether it takes evidence to blame the item. Throws if no evidence would do. */
@@ -94,8 +104,9 @@ export class Blame {
       );
     }
     // The trigger may have computed the entry from the item. It is suspect once a second item gives the same.
-    if (!this.#duplicates.has(error.message)) this.#duplicates.set(error.message, item);
-    return this.#duplicates.get(error.message) !== item;
+    const { duplicates } = this.#evidence;
+    if (!duplicates.has(error.message)) duplicates.set(error.message, item);
+    return duplicates.get(error.message) !== item;
   }
 }
 

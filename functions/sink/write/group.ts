@@ -5,11 +5,17 @@ import type { Change, Shape } from '../rows/change.ts';
 import type { Blame } from './blame.ts';
 import type { Plan, Run } from './plan.ts';
 import { type Refusal, RowCounts } from './results.ts';
-import { expectsRow } from './template.ts';
+import { expectsRow, lookingTemplate } from './template.ts';
 
 interface RowsStatement extends Statement {
   readonly shape: Shape;
   readonly cells: Refusal['cells'];
+}
+
+interface GroupOptions {
+  /** Take row locks in the order in which every other shard takes them. */
+  readonly sorts: boolean;
+  readonly afterRefusal: boolean;
 }
 
 /** The statements of a plan, which stand or fall together. */
@@ -18,15 +24,17 @@ export class Group {
   readonly #plan: Plan;
   readonly #rowCounts = new RowCounts();
 
-  /** With `sorts`, row locks are taken in the order in which every other shard takes them. */
-  constructor(plan: Plan, statementBytes: number, sorts: boolean) {
+  constructor(plan: Plan, statementBytes: number, { sorts, afterRefusal }: GroupOptions) {
     this.#plan = plan;
-    for (const { shape, template, rows, texts, maxRows, sortBy } of plan.runs) {
+    for (const { shape, template, rows, maxRows, sortBy } of plan.runs) {
       if (sorts && sortBy) sortRows(rows, sortBy);
-      const frame = { ...template.frame, maxRows };
-      const joined = texts
-        ? joinRows(frame, texts, String, statementBytes)
-        : joinRows(frame, rows, template.row, statementBytes);
+      const { frame, row } = (afterRefusal && lookingTemplate(shape)) || template;
+      const joined = joinRows(
+        { ...frame, maxRows: Math.min(maxRows, frame.maxRows ?? maxRows) },
+        rows,
+        row,
+        statementBytes,
+      );
       const judge = expectsRow(shape) ? 'accepts' : 'onResult';
       for (const { sql, bytes, start, end } of joined) {
         const note: Statement['accepts'] = (result) => this.#rowCounts.note(shape, end - start, result);

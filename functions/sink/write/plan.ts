@@ -10,8 +10,6 @@ export interface Run {
   readonly template: Template;
   /** Each is one change, or several merged into one. */
   readonly rows: Change[];
-  /** Each row's SQL, in a plan whose rows never change. It is made at once, and not while the server waits for it. */
-  readonly texts: string[] | undefined;
   /** How many rows a statement may hold. */
   readonly maxRows: number;
   /** Set while every row may swap places with any row of another class: gives a row's class. */
@@ -135,8 +133,7 @@ export class Plan {
     // One statement deletes its rows in the server's order, not the stream's, which triggers and foreign keys can tell.
     const deletesSingly = shape.action === 'delete' && !(this.shortcuts && standsAlone(shape.table));
     const maxRows = deletesSingly ? 1 : (template.frame.maxRows ?? Number.POSITIVE_INFINITY);
-    const texts = this.shortcuts ? undefined : [];
-    track.run = { position: this.runs.length, shape, template, rows: [], texts, maxRows, sortBy: rules.classOf };
+    track.run = { position: this.runs.length, shape, template, rows: [], maxRows, sortBy: rules.classOf };
     this.runs.push(track.run);
     return track.run;
   }
@@ -144,7 +141,6 @@ export class Plan {
   #append(run: Run, change: Change): void {
     const { cells } = change;
     if (run.rows.push(change) === 1 || run.maxRows === 1) this.statements++;
-    run.texts?.push(run.template.row(change));
     let characters = cells.length + 2;
     for (let at = 0; at < cells.length; at++) characters += (cells[at] as string).length;
     this.characters += characters;

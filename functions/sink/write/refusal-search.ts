@@ -40,12 +40,13 @@ export class RefusalSearch {
   ): Promise<void> {
     const { sql, counts, blame } = this.#parts;
     const most = GROUPS[sql.link.joins ? 'joined' : 'separate'];
+    const options = { sorts: this.#sorts, afterRefusal: true };
     for (let at = 0; at < units.length; ) {
       const tried = units.slice(at, at + this.#span);
       const size = Math.ceil(tried.length / most);
       const chunks = chunksOf(tried, size);
       const groups = chunks.map(
-        (chunk) => new Group(planOf(chunk, shortcuts && chunk.length > 1), sql.link.statementBytes, this.#sorts),
+        (chunk) => new Group(planOf(chunk, shortcuts && chunk.length > 1), sql.link.statementBytes, options),
       );
       const failure = await sql.attempt(groups.map(({ statements }) => statements));
       for (const group of groups.slice(0, failure?.group)) group.recordSuccess(counts, blame);

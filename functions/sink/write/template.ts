@@ -92,6 +92,23 @@ export function insertSql(change: Change, { meetsRows }: { readonly meetsRows: b
   return head + listCells(change) + tail + (meetsRows ? onDuplicateKey(change.shape) : '');
 }
 
+/**
+ * A second form of `ignore`, for a table that may have hidden triggers and has had a duplicate. It takes a statement for
+ * each row, but a duplicate is then no error, and so costs no round trips.
+ */
+export function lookingTemplate(shape: Shape): Template | undefined {
+  const { action, table, slots, keyAt } = shape;
+  if (action !== 'ignore' || table.triggers !== 'unknown' || keyAt.length === 0) return undefined;
+  const nulls = nullColumnsOf(shape);
+  const row = (change: Change) => {
+    const isGiven = (_: unknown, at: number) => change.cells[at] !== 'DEFAULT';
+    const names = [...slots.filter(isGiven).map(nameOf), ...nulls];
+    const values = [...change.cells.filter(isGiven), ...nulls.map(() => 'NULL')];
+    return `${verb('INSERT', shape)} INTO ${quoteName(table.name)} (${names}) SELECT ${values} FROM DUAL WHERE NOT EXISTS (${existsSql(change)})`;
+  };
+  return { frame: ONE_ROW, row };
+}
+
 /** The change as an UPDATE of the row with its key (or with the key at `keyAt`), or for a move of the old row. */
 export function updateSql(change: Change, keyAt?: readonly number[]): string {
   const { shape, cells, from } = change;

@@ -5,7 +5,7 @@ import type { AttemptTables } from '../catalog/attempt-tables.ts';
 import type { Failure, SqlTransaction, Statement } from '../database/sql-transaction.ts';
 import { type DeadLetter, Rejection } from '../rows/rejection.ts';
 import type { Outcome, PlacedItem } from '../rows/to-changes.ts';
-import type { Blame, Doubt } from './blame.ts';
+import type { Blame } from './blame.ts';
 import { Entry, MAX_BYTES, MAX_CHANGES, WriteBuffer } from './buffer.ts';
 import { Group } from './group.ts';
 import { PendingLetters } from './letters.ts';
@@ -40,8 +40,6 @@ interface Parts {
  * it sends all that is ready, so packets grow to fit the distance. A long run of plain inserts becomes a load.
  */
 export class Writer {
-  /** The dead letters that need evidence before they may be committed. */
-  readonly doubts: Doubt[] = [];
   readonly #parts: Parts;
   readonly #sorts: boolean;
   readonly #letters = new PendingLetters();
@@ -175,7 +173,7 @@ export class Writer {
     const startedAt = performance.now();
     if (!(await this.#writeWhole(buffer, (rows) => sql.attempt([rows])))) {
       await this.#search?.write(entries, plan.shortcuts, (entry, refusal) => {
-        this.#letters.add(entry, blame.judge(`${entry.record.sequence} ${entry.index}`, refusal, this.doubts));
+        this.#letters.add(entry, blame.judge(`${entry.record.sequence} ${entry.index}`, refusal));
       });
     }
     const { target, deadline } = sql.link.session;
@@ -191,7 +189,7 @@ export class Writer {
     const { sql, tables, counts, blame } = this.#parts;
     for (const table of plan.takenAsChildless) tables.look.addChildless(table);
     if (this.#search) return false;
-    const group = new Group(plan, sql.link.statementBytes, this.#sorts);
+    const group = new Group(plan, sql.link.statementBytes, { sorts: this.#sorts, afterRefusal: false });
     if (await send(group.statements)) this.#search = new RefusalSearch(this.#parts, this.#sorts);
     else group.recordSuccess(counts, blame);
     return !this.#search;

@@ -1,5 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { kinesisEvent } from '../../support/events.ts';
+import { startRelay } from '../../support/relay.ts';
 import { asUser } from '../../support/users.ts';
 import { containing, useRows } from './support.ts';
 
@@ -28,6 +29,24 @@ describe('an unknown error', () => {
     await t.sink({ commitEvery }).send(ids(...list));
     const good = list.filter((id) => id > 0);
     expect([await t.brief(), (await t.reasons()).length]).toEqual([good.join(', '), list.length - good.length]);
+  });
+
+  test('takes no evidence from an attempt that was rolled back', async () => {
+    await t.db.run(
+      'CREATE TABLE rates (n INT)',
+      'INSERT INTO rates VALUES (1)',
+      'CREATE TRIGGER h BEFORE INSERT ON t FOR EACH ROW SET NEW.id = NEW.id * (SELECT n FROM rates)',
+    );
+    const relay = await startRelay(t.db.url);
+    const breaking = relay
+      .hold('before', (sql) => /^INSERT INTO `t`.*\(400\)/.test(sql))
+      .then(async ({ link }) => {
+        await t.db.run('INSERT INTO rates VALUES (2)');
+        link.resume();
+      });
+    const sending = t.sink({ database: { url: relay.url } }).send(ids(...Array(401).keys()));
+    const failure = await t.failureOf(Promise.all([sending, breaking]).finally(() => relay.close()));
+    expect(failure).toMatch('more than 1 row');
   });
 
   test('blames nobody when no transaction of the batch writes anything', async () => {
@@ -103,6 +122,21 @@ test('ignore fires no trigger for a duplicate, even one that the user may not se
   );
   expect([await t.brief(), await t.reasons()]).toEqual(['1 0, 2 0', []]);
   expect(t.metrics()).toMatchObject({ RowsWritten: 1, RowsUnchanged: 2 });
+});
+
+test('nor for one that the user could see until the right was revoked', async () => {
+  await t.create(
+    'id INT PRIMARY KEY, revision INT NOT NULL DEFAULT 0',
+    'CREATE TRIGGER g BEFORE UPDATE ON t FOR EACH ROW SET NEW.revision = OLD.revision + 1',
+  );
+  await t.sink({ name: 'first' }).send(['']);
+  await asUser(t.db, { t: 'SELECT, INSERT, UPDATE, TRIGGER' }, async (database) => {
+    const { send } = t.sink({ mode: 'ignore', database });
+    await send(ids(1));
+    await t.db.run(`REVOKE TRIGGER ON t FROM '${database.user}'@'%', '${database.user}'@'localhost'`);
+    await send(ids(1));
+  });
+  expect(await t.brief()).toBe('1 0');
 });
 
 describe('maxDeadLetters', () => {

@@ -134,3 +134,12 @@ test('a preview shows a pair as one move, and writes nothing', async () => {
   ]);
   expect(await t.brief(family.query)).toBe('1 5 text 7 10');
 });
+
+test('no transaction ends between the halves of a key change, however many heartbeats part them', async () => {
+  await t.create('id INT PRIMARY KEY, kept INT', 'INSERT INTO t VALUES (1, 7)');
+  const [removal, tombstone, insertion] = rekeyed({ id: 1 }, { id: 2 });
+  await t
+    .sink({ format: 'debezium', commitEvery: 1 })
+    .send([removal, tombstone, ...Array(3).fill({ ts_ms: 1 }), insertion]);
+  expect(await t.brief()).toBe('2 7');
+});

@@ -1,5 +1,6 @@
 // Tables whose definitions or stored rows make an ordinary statement fail.
 import { startRelay } from '../../support/relay.ts';
+import { asUser } from '../../support/users.ts';
 import { containing, useRows } from './support.ts';
 
 const t = useRows();
@@ -65,6 +66,13 @@ test.each([
   await t.create(`e ENUM('a','b') NOT NULL, ${columns}`, "INSERT IGNORE INTO t (id, e, k) VALUES (1, 'zz', 1)");
   await t.sink({ mode: 'upsert', ...options }).send([{ k: 1, e: 'b' }]);
   expect([await t.brief('SELECT e FROM t'), await t.reasons()]).toEqual(['b', []]);
+});
+
+test('a TEXT column on which the user has no INSERT right is left out', async () => {
+  await t.create('id INT PRIMARY KEY, note TEXT');
+  await t.sink({ name: 'first' }).send(['']);
+  await asUser(t.db, { t: 'SELECT, INSERT (id)' }, (database) => t.sink({ database }).send([{ id: 1 }]));
+  expect(await t.brief()).toBe('1 NULL');
 });
 
 test('a row that another shard makes between the update and the insert is updated', async () => {

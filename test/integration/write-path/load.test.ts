@@ -5,6 +5,7 @@ import { jest } from '@jest/globals';
 import fc from 'fast-check';
 import { ExactNumber } from '../../../functions/sink/index.ts';
 import { isLoad } from '../../support/relay.ts';
+import { asUser } from '../../support/users.ts';
 import { USERS, useRelayedSinks, users } from './support.ts';
 
 // Before the fixture's own hook, which closes the connection.
@@ -126,7 +127,7 @@ test('a JSON number that needs an expression is not loaded as its text', async (
   ]);
 });
 
-describe('a load and INSERT store the same bytes', () => {
+describe('a load and both forms of INSERT store the same bytes', () => {
   const text = fc.string({ unit: fc.constantFrom(...`aé"',;\\\0\n\r\t \x1aN`, 'NULL', '\\N'), maxLength: 5 });
   const decimal = fc
     .tuple(fc.bigInt(-(10n ** 30n), 10n ** 30n), fc.bigInt(0n, 10n ** 32n))
@@ -196,6 +197,12 @@ describe('a load and INSERT store the same bytes', () => {
       expect([t.metrics().Retries, await t.reasons()]).toEqual([0, []]);
       stored.push(await t.rows(`SELECT ${shown} FROM t ORDER BY id`));
     }
+    // After a duplicate, `ignore` takes its values from a SELECT for a user who cannot see triggers.
+    await t.db.run('DELETE FROM t WHERE id > 0');
+    await asUser(t.db, { t: 'SELECT, INSERT' }, (database) =>
+      t.sink({ mode: 'ignore', database, map: ({ id }) => ({ id, ...rows[id] }) }).send(rows.map((_, id) => ({ id }))),
+    );
+    expect(await t.rows(`SELECT ${shown} FROM t ORDER BY id`)).toEqual(stored[1]);
     expect(stored[0]).toHaveLength(rows.length);
     expect(stored[0]).toEqual(stored[1]);
   }

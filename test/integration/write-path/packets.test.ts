@@ -53,6 +53,19 @@ test.each([
   });
 });
 
+test('duplicates in mode ignore cost no round trips for a user who cannot see triggers', async () => {
+  await t.db.run(USERS);
+  await t.sink({ name: 'filler' }).send(users(0, 150));
+  await asUser(t.db, { t: 'SELECT, INSERT, UPDATE' }, async (database) => {
+    const { send, trace } = await t.relayed({ mode: 'ignore', database });
+    await send(['']);
+    const items = [...users(0, 160), ...users(150, 20).map(({ age, ...user }) => user)];
+    expect((await trace(items)).length).toBeLessThanOrEqual(4);
+  });
+  expect(t.metrics()).toMatchObject({ RowsWritten: 20, RowsUnchanged: 160, DeadLetters: 0 });
+  expect(await t.rows('SELECT COUNT(*), COUNT(age) FROM t')).toEqual([['170', '160']]);
+});
+
 test.each([
   ['large where there is no proxy', { loadData: false }, 60_000, 1_000_000],
   ['at most 16 KB through a proxy', { database: { proxy: true } }, 15_000, 16_000],

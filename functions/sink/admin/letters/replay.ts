@@ -1,7 +1,9 @@
+import { BINLOG_CACHE_FULL, hasErrno } from '../../database/database-error.ts';
+import type { Session } from '../../database/session.ts';
 import type { RecordDecoder } from '../../decode/item.ts';
 import type { Transaction } from '../../engine/transaction.ts';
 import { storeLetters } from '../../ledger/dead-letters.ts';
-import { deleteLetters, type LetterRow, restateLetter } from '../../ledger/letter-store.ts';
+import { deleteLetters, type LetterFilter, type LetterRow, restateLetter } from '../../ledger/letter-store.ts';
 import type { DeadLetter } from '../../rows/rejection.ts';
 import { runsByShard, type StreamRecord } from '../../stream/batch.ts';
 import { Blame } from '../../write/blame.ts';
@@ -20,16 +22,25 @@ interface Outcome {
 
 /** Writes a page of letters and removes them in one transaction. A second replay waits on their locks, and finds them gone. */
 export async function replay(scope: Scope, { filter }: Request<'replay'>) {
-  const { sink, invocation } = scope;
-  const outcome = await withLedger(scope, { afterId: undefined, replayed: 0, failed: [] }, async (session) => {
-    const rows = await nextToReplay(scope, session, filter);
-    return sink.inTransaction(session, invocation, async (tx) => {
-      const replayed = await replayPage(scope, tx, rows);
+  const none = { afterId: undefined, replayed: 0, failed: [] };
+  const outcome = await withLedger(scope, none, (session) => commitPage(scope, session, filter));
+  return { ...outcome, tally: { ...scope.invocation.counts } };
+}
+
+/** A page that is too large for the binary log's cache is halved. */
+async function commitPage(scope: Scope, session: Session, filter: LetterFilter, limit?: number): Promise<Outcome> {
+  const rows = await nextToReplay(scope, session, filter, limit);
+  try {
+    return await scope.sink.inTransaction(session, scope.invocation, async (tx) => {
+      const outcome = await replayPage(scope, tx, rows);
       await tx.sql.commit();
-      return replayed;
+      return outcome;
     });
-  });
-  return { ...outcome, tally: { ...invocation.counts } };
+  } catch (error) {
+    const half = Math.min(limit ?? rows.length, rows.length) >> 1;
+    if (!hasErrno(error, BINLOG_CACHE_FULL) || half === 0) throw error;
+    return commitPage(scope, session, filter, half);
+  }
 }
 
 async function replayPage(scope: Scope, tx: Transaction, rows: readonly LetterRow[]): Promise<Outcome> {

@@ -21,17 +21,24 @@ export function leading(rows: readonly LetterRow[], limit: number, weigh: (row: 
 }
 
 /** As many as are safe to hold at once. A compressed letter may be of any size, so it comes alone. */
-export async function nextToReplay(scope: Scope, session: Session, filter: LetterFilter): Promise<LetterRow[]> {
+export async function nextToReplay(
+  scope: Scope,
+  session: Session,
+  filter: LetterFilter,
+  limit?: number,
+): Promise<LetterRow[]> {
   const { name } = scope.sink.options;
   const { changes } = await scope.sink.readers();
   const weigh = (row: LetterRow) => (row.compressed ? PAGE_BYTES : row.stored_bytes);
-  const page = leading(await selectLetters(session, name, filter), PAGE_BYTES, weigh);
+  const page = leading(await selectLetters(session, name, filter, limit), PAGE_BYTES, weigh);
   const last = page.at(-1);
   if (!last || !changes) return page;
   // Replayed alone, the first half of a change of key would be a delete, and cascade.
   const next = await selectLetters(session, name, { ...filter, afterId: last.id }, 1);
   const pair = await asRecords(session, [last, ...next], false);
-  return changes.endFrom(await scope.sink.decoderFor(pair, scope.invocation), pair, 1) > 1 ? [...page, ...next] : page;
+  return changes.endFrom(await scope.sink.decoderFor(pair, scope.invocation), pair, 0, 1) > 1
+    ? [...page, ...next]
+    : page;
 }
 
 export async function asRecords(reader: Reader, rows: readonly LetterRow[], lock: boolean): Promise<LetterRecord[]> {
