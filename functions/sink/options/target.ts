@@ -18,7 +18,7 @@ export interface Target {
   readonly statementTimeoutMs: number;
 }
 
-const LOOPBACK = /^(localhost|127(\.\d+){3}|::1)$/i;
+export const LOOPBACK = /^(localhost|127(\.\d+){3}|::1)$/i;
 
 /** Options that name no server take it from the environment. */
 export function resolveTarget(options: DatabaseOptions = {}): Target {

@@ -4,7 +4,7 @@ import type { Codec, CodecSettings } from './codec.ts';
 import { bad, bytesOf, isNumeric, orNull, same, sizesOf, UNSURE } from './input.ts';
 
 const LARGE_BYTES: Readonly<Record<string, number>> = { tiny: 2 ** 8 - 1, '': 2 ** 16 - 1, medium: 2 ** 24 - 1 };
-const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
+export const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** The capacity of a BLOB or TEXT type. */
 export function maxBytesOf(columnType: string): number {

@@ -56,10 +56,15 @@ function add(a: string, b: string): string {
   return isShort(a, b) ? `${+a + +b}` : `${BigInt(a) + BigInt(b)}`;
 }
 
+/** The greatest value of an integer column. Undefined for any other type. */
+export function maxIntegerOf({ dataType, columnType }: Column): bigint | undefined {
+  const bits = BITS[dataType];
+  return bits && (1n << (columnType.includes('unsigned') ? bits : bits - 1n)) - 1n;
+}
+
 export function integerCodec(column: Column, settings: CodecSettings): Codec {
-  const bits = BITS[column.dataType] as bigint;
   const unsigned = column.columnType.includes('unsigned');
-  const max = (1n << (unsigned ? bits : bits - 1n)) - 1n;
+  const max = maxIntegerOf(column) as bigint;
   const words = column.dataType === 'tinyint';
   const encode = integerEncoder(column, settings, { min: unsigned ? 0n : -max - 1n, max, words });
   const counts = !column.autoIncrement && !column.columnType.startsWith('tinyint(1)');

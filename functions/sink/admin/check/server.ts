@@ -1,8 +1,8 @@
 import type { Session } from '../../database/session.ts';
+import { LOOPBACK } from '../../options/target.ts';
 import { readConnections } from '../status.ts';
 import { type Finding, failure, ok, warning } from './finding.ts';
 
-const LOOPBACK = /^(localhost|127(\.\d+){3}|::1)$/i;
 const CROWDED_SHARE = 0.8;
 
 export async function* checkServer(session: Session): AsyncIterable<Finding> {

@@ -6,17 +6,10 @@ import { isChangeFormat, modeOf } from '../../options/check.ts';
 import type { OutputOptions, SinkOptions } from '../../options/types.ts';
 import { toSnakeCase } from '../../rows/naming.ts';
 import { routeFields } from '../../rows/route.ts';
+import { maxIntegerOf } from '../../values/integer.ts';
 import { removesRows } from '../describe.ts';
 import { type Finding, failure, ok, warning } from './finding.ts';
 import { lacksRights, missingRights } from './rights.ts';
-
-const INTEGER_BITS: Readonly<Record<string, bigint>> = {
-  tinyint: 8n,
-  smallint: 16n,
-  mediumint: 24n,
-  int: 32n,
-  bigint: 64n,
-};
 
 /** A table that can serve its output. */
 export interface Written {
@@ -67,13 +60,13 @@ function* checkShards(subject: string, { sink, output, table }: Written, shards:
 
 async function* checkAutoIncrement(session: Session, subject: string, { sink, output, table }: Written) {
   const column = table.columns.find(({ autoIncrement }) => autoIncrement);
-  const bits = INTEGER_BITS[column?.dataType ?? ''];
+  const max = column && maxIntegerOf(column);
   const mode = modeOf(sink, output);
-  if (!column || !bits || mode === 'update') return;
-  const max = 2n ** (column.columnType.includes('unsigned') ? bits : bits - 1n) - 1n;
+  if (!column || !max || mode === 'update') return;
+  const canGrow = column.dataType !== 'bigint';
   // MySQL's counter stops at the greatest value, whether or not a row has taken it, so that one does not count.
   const left = max - nextIdOf(await session.rows(showCreate(table.name)));
-  const fix = bits < 64n ? `Make ${column.name} a BIGINT.` : 'Renumber the rows.';
+  const fix = canGrow ? `Make ${column.name} a BIGINT.` : 'Renumber the rows.';
   const room = `AUTO_INCREMENT column ${column.name} has ${left.toLocaleString('en-US')} of ${max.toLocaleString('en-US')} values left`;
   // A change format brings the source's own ids.
   const drawsIds = !isChangeFormat(sink);
@@ -81,7 +74,7 @@ async function* checkAutoIncrement(session: Session, subject: string, { sink, ou
   if (left <= 0n) {
     const message = `AUTO_INCREMENT column ${column.name} is used up, so a row that needs an id fails its batch. ${fix}`;
     yield (drawsIds ? failure : warning)(subject, message);
-  } else if (drawsIds && meetsRows && bits < 64n) {
+  } else if (drawsIds && meetsRows && canGrow) {
     const hours = Number(left) / 3_600_000;
     const time = hours < 48 ? `${hours.toFixed(1)} hours` : `${Math.round(hours / 24)} days`;
     yield warning(

@@ -1,5 +1,6 @@
 import type { Column } from '../../database/column.ts';
 import type { ChangeDetails } from '../../decode/item.ts';
+import { UUID } from '../../values/binary.ts';
 import { BadValue, type Codec, type CodecSettings } from '../../values/codec.ts';
 import { codecFor } from '../../values/codec-for.ts';
 import { parseDigits } from '../../values/digits.ts';
@@ -14,7 +15,6 @@ type Translator = (column: Column, settings: CodecSettings) => Translate;
 const BASE64 = /^(?:[A-Za-z\d+/]{4})*(?:[A-Za-z\d+/]{4}|[A-Za-z\d+/]{3}=|[A-Za-z\d+/]{2}==)$/;
 /** Up to nine bytes, the first without a sign bit. So it never starts with a digit, and is never a number as text. */
 const UNSIGNED_BASE64 = /^(?=[A-Za-f]).{4,12}$/;
-const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 /** Base64 of this length has only these characters once in millions of values. */
 const HEX = /^[\da-f]{12,}$/;
 const NUMBER_TYPE = /^(?:(?:tiny|small|medium|big)?int|decimal|float|double)$/;
