@@ -26,16 +26,10 @@ function digitsOf(part: unknown): string | undefined {
   return typeof part !== 'object' && DIGITS.test(text) ? text.replace(/^0+/, '') : undefined;
 }
 
-// Every change names its log, which is nearly always that of the change before.
-let lastLog: { readonly file: unknown; readonly number: number | undefined } = { file: undefined, number: undefined };
-
 /** The number that ends the name of a binary log, such as `mysql-bin.000042`. */
 export function binlogNumber(file: unknown): number | undefined {
-  if (file !== lastLog.file) {
-    const digits = typeof file === 'string' ? /\.(\d+)$/.exec(file)?.[1] : undefined;
-    lastLog = { file, number: digits === undefined ? undefined : Number(digits) };
-  }
-  return lastLog.number;
+  const digits = typeof file === 'string' ? /\.(\d+)$/.exec(file)?.[1] : undefined;
+  return digits === undefined ? undefined : Number(digits);
 }
 
 /** The numbers in an address such as `00000027:00000758:0005` or `0x000a1c.00000b02.0010`. */

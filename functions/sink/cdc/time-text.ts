@@ -18,14 +18,7 @@ function momentOf(count: unknown, unit: EpochUnit): Moment | undefined {
   return digits && fromCount(digits, unit);
 }
 
-const THREE_DIGITS = Array.from({ length: 1000 }, (_, n) => `${n}`.padStart(3, '0'));
-
-const fractionOf = (nanos: number) =>
-  `${THREE_DIGITS[Math.floor(nanos / 1e6)]}${THREE_DIGITS[Math.floor(nanos / 1000) % 1000]}`;
-
-// Every change has a time, and most share their second, or at least their day, with the one before.
-let last = { day: Number.NaN, date: '' };
-let lastSecond = { seconds: Number.NaN, text: '' };
+const fractionOf = (nanos: number) => `${Math.floor(nanos / 1000)}`.padStart(6, '0');
 
 function dateOf(seconds: number): string {
   if (seconds >= YEAR_0 && seconds < YEAR_10000) return formatDate(seconds);
@@ -34,12 +27,8 @@ function dateOf(seconds: number): string {
 
 function toIso({ seconds, nanos }: Moment): string | undefined {
   if (Math.abs(seconds) > MAX_SECONDS) return undefined;
-  if (seconds !== lastSecond.seconds) {
-    const day = Math.floor(seconds / DAY);
-    if (day !== last.day) last = { day, date: dateOf(seconds) };
-    lastSecond = { seconds, text: `${last.date}T${formatClock(seconds - day * DAY, 0, 0)}.` };
-  }
-  return `${lastSecond.text}${fractionOf(nanos)}Z`;
+  const clock = formatClock(seconds - Math.floor(seconds / DAY) * DAY, 0, 0);
+  return `${dateOf(seconds)}T${clock}.${fractionOf(nanos)}Z`;
 }
 
 /** A count of units since 1970 as ISO 8601 in UTC with microseconds, if it is a number that a Date can hold. */

@@ -72,10 +72,7 @@ function isSnapshot({ op, source: { snapshot } }: DebeziumMessage): boolean {
 }
 
 function timeOf({ source, seenMs }: DebeziumMessage): string | undefined {
-  const { ts_us, ts_ms } = source;
-  // Whole milliseconds are much quicker to print, and are all that most sources have.
-  const isFiner = typeof ts_ms !== 'number' || ts_us !== ts_ms * 1000;
-  return (isFiner ? isoFromEpoch(ts_us, 'us') : undefined) ?? isoFromEpoch(ts_ms ?? seenMs, 'ms');
+  return isoFromEpoch(source.ts_us, 'us') ?? isoFromEpoch(source.ts_ms ?? seenMs, 'ms');
 }
 
 /** A number is found by its value, because `map` and `columns` may have moved it to another name. */

@@ -23,8 +23,6 @@ export interface DebeziumMessage {
 const ADDED =
   /^__(?:source_(\w+)|(connector|name|version|snapshot|sequence|db|schema|table|collection|server_id|gtid|file|pos|row|thread|query|txId|lsn|xmin|(?:change|commit)_lsn|event_serial_no|(?:commit_)?scn|lcr_position|rs_id|ssn|row_id|redo_thread|user_name)|op|deleted|ts_[mun]s|transaction_\w+)$/;
 
-const NO_FIELDS: readonly Row[] = [];
-
 const isFlattened = (value: unknown): value is Row => isRow(value) && ('__op' in value || '__deleted' in value);
 
 /** Gives `undefined` for a tombstone or a message that is no change. Throws BadValue. */
@@ -44,7 +42,7 @@ export function openMessage(message: unknown): DebeziumMessage | undefined {
 
 function fromEnvelope({ before, after, source, ts_ms }: Row, op: string, schema: unknown): DebeziumMessage {
   const image = op === 'd' ? 'before' : 'after';
-  const fields = schema ? fieldsOf(fieldsOf(schema).find(({ field }) => field === image)) : NO_FIELDS;
+  const fields = fieldsOf(fieldsOf(schema).find(({ field }) => field === image));
   return { op, before, after, source: isRow(source) ? source : {}, seenMs: ts_ms, fields };
 }
 

@@ -20,22 +20,16 @@ const ZERO =
   /^(?:0+(?:\.0*)?|AA==|\{\}|0{8}(?:-0{4}){3}-0{12}|(?:1970-01-01)?T?(?:00:00(?::00(?:\.0+)?)?)?Z?|P0Y0M0DT0H0M0S)$/;
 
 function isUnavailable(value: unknown): boolean {
-  if (typeof value !== 'object')
-    return typeof value === 'string' && value.length >= UNAVAILABLE.length && AS_TEXT.includes(value);
+  if (typeof value === 'string') return AS_TEXT.includes(value);
   if (!Array.isArray(value)) return isRow(value) && value[UNAVAILABLE] === UNAVAILABLE;
   return value.length === 1 ? value[0] === AS_UUID || isUnavailable(value[0]) : isDeepStrictEqual(value, AS_INTEGERS);
 }
 
 /** Removes the fields that the source did not capture, such as an unchanged TOAST value or LOB, and names them. */
 export function removeUnavailable(row: Row): string[] | undefined {
-  let removed: string[] | undefined;
-  for (const field in row) {
-    if (!isUnavailable(row[field])) continue;
-    delete row[field];
-    removed ??= [];
-    removed.push(field);
-  }
-  return removed;
+  const removed = Object.keys(row).filter((field) => isUnavailable(row[field]));
+  for (const field of removed) delete row[field];
+  return removed.length > 0 ? removed : undefined;
 }
 
 function isZero(value: unknown): boolean {

@@ -1,6 +1,6 @@
 // Applies a record's Kafka Connect schema to its values.
 
-import { isRow, setField } from '../../decode/fields.ts';
+import { isRow } from '../../decode/fields.ts';
 import type { Row } from '../../options/types.ts';
 import { BadValue } from '../../values/codec.ts';
 import type { EpochUnit } from '../../values/epoch.ts';
@@ -134,11 +134,7 @@ export function applySchema(fields: readonly Row[], row: Row, hasTimeZone: boole
   for (const schema of fields) {
     const { field } = schema;
     if (typeof field !== 'string' || !Object.hasOwn(row, field)) continue;
-    setField(
-      row,
-      field,
-      convertField(field, row[field], (value) => converted(schema, value, hasTimeZone)),
-    );
+    row[field] = convertField(field, row[field], (value) => converted(schema, value, hasTimeZone));
   }
   return row;
 }
