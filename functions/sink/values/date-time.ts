@@ -54,8 +54,6 @@ export function dateTimeCodec(column: Column, settings: CodecSettings): Codec {
     const isEnd = seconds === CALENDAR.first || seconds === CALENDAR.last;
     return isEnd ? Math.max(CALENDAR.first, Math.min(instant, CALENDAR.last)) : instant;
   };
-  let lastDay = Number.NaN;
-  let lastDate = '';
   const general = orNull(settings.emptyIsNull, (value) => {
     const moment = read(value);
     const instant = toInstant(value, moment);
@@ -64,9 +62,7 @@ export function dateTimeCodec(column: Column, settings: CodecSettings): Codec {
     const seconds = instant + (micros === 1e6 ? 1 : 0);
     if (seconds < range.first || seconds > range.last) throw outOfRange(value, column.columnType, range.text);
     const day = Math.floor(seconds / DAY);
-    if (day !== lastDay) lastDate = formatDate(seconds);
-    lastDay = day;
-    return `'${lastDate} ${formatClock(seconds - day * DAY, micros % 1e6, places)}'`;
+    return `'${formatDate(seconds)} ${formatClock(seconds - day * DAY, micros % 1e6, places)}'`;
   });
   const fraction = places > 0 ? `\\d{1,${places}}0{0,${6 - places}}` : '0{1,6}';
   const clock = `${CLOCK}(?:\\.${fraction})?`;

@@ -46,15 +46,9 @@ export function integerEncoder(column: Column, settings: CodecSettings, range: I
   };
 }
 
-const isShort = (a: string, b: string) => a.length < 16 && b.length < 16;
+export const compareIntegers = (a: string, b: string) => order(BigInt(a), BigInt(b));
 
-export function compareIntegers(a: string, b: string): number {
-  return isShort(a, b) ? order(+a, +b) : order(BigInt(a), BigInt(b));
-}
-
-function add(a: string, b: string): string {
-  return isShort(a, b) ? `${+a + +b}` : `${BigInt(a) + BigInt(b)}`;
-}
+const add = (a: string, b: string) => `${BigInt(a) + BigInt(b)}`;
 
 /** The greatest value of an integer column. Undefined for any other type. */
 export function maxIntegerOf({ dataType, columnType }: Column): bigint | undefined {

@@ -50,9 +50,8 @@ function codecOf({ exact }: Members, encode: Codec['encode']): Codec {
 
 export function enumCodec(column: Column, settings: CodecSettings): Codec {
   const members = new Members(column);
-  const literals = new Map<unknown, string>(members.names.filter(Boolean).map((name) => [name, quoteText(name)]));
-  const general = orNull(settings.emptyIsNull, (value) => quoteText(members.find(value)));
-  return codecOf(members, (value) => literals.get(value) ?? general(value));
+  const encode = orNull(settings.emptyIsNull, (value) => quoteText(members.find(value)));
+  return codecOf(members, encode);
 }
 
 export function setCodec(column: Column, settings: CodecSettings): Codec {
