@@ -6,30 +6,35 @@ import { Rejection } from './rejection.ts';
 
 const SHOWN_ISSUES = 5;
 
+type UserFunction = (value: unknown, context: MapContext) => unknown;
+
 /** Runs an output's `map`. Gives what it returned as a list, and throws a Rejection if it threw. */
 export type Mapper = (value: unknown, context: MapContext) => readonly unknown[];
 
 export function mapperFor({ map, numbers }: OutputOptions<unknown>, table: string): Mapper | undefined {
   if (!map) return undefined;
-  const call =
-    numbers === 'plain'
-      ? (value: unknown, context: MapContext) => map(plainNumbers(value), plainContext(context))
-      : map;
+  const call: UserFunction =
+    numbers === 'plain' ? (value, context) => map(plainNumbers(value), plainContext(context)) : map;
+  const run = guarded(call, `"map" for table ${table}`, (error) => `${table}: map threw ${inOneLine(error)}`);
+  return (value, context) => {
+    const result = run(value, context) ?? [];
+    return Array.isArray(result) ? result : [result];
+  };
+}
+
+/** Makes a Rejection of what `map` or `table.name` throws, unless that is a SinkError, and refuses a promise. */
+export function guarded(call: UserFunction, place: string, reasonFor: (error: unknown) => string): UserFunction {
   return (value, context) => {
     let result: unknown;
     try {
       result = call(value, context);
     } catch (error) {
       if ((error as Error | null)?.name === 'SinkError') throw error;
-      throw new Rejection('map-failed', `${table}: map threw ${inOneLine(error)}`);
+      throw new Rejection('map-failed', reasonFor(error));
     }
-    if (Object.prototype.toString.call(result) === '[object Promise]') {
-      (result as Promise<unknown>).catch(() => {});
-      throw new SinkError(
-        `"map" for table ${table} returned a promise. It must be synchronous; read data with "lookups".`,
-      );
-    }
-    return result === null || result === undefined ? [] : Array.isArray(result) ? result : [result];
+    if (Object.prototype.toString.call(result) !== '[object Promise]') return result;
+    (result as Promise<unknown>).catch(() => {});
+    throw new SinkError(`${place} returned a promise. It must be synchronous; read data with "lookups".`);
   };
 }
 

@@ -1,4 +1,4 @@
-import { messageOf, SinkError, show } from '../base/errors.ts';
+import { messageOf, show } from '../base/errors.ts';
 import { lowerName, nameFault } from '../database/table-name.ts';
 import type { ValueItem } from '../decode/item.ts';
 import { plainNumbers } from '../json/plain-numbers.ts';
@@ -7,6 +7,7 @@ import { METADATA } from '../options/metadata.ts';
 import { pathsOf, splitTemplate } from '../options/route-template.ts';
 import type { MapContext, OutputOptions, Row, SinkOptions, TableRoute } from '../options/types.ts';
 import { follow } from './field-path.ts';
+import { guarded } from './mapper.ts';
 import { Rejection } from './rejection.ts';
 
 type NameOf = (value: unknown, context: MapContext) => string;
@@ -98,19 +99,11 @@ function toNamePart(path: string, found: unknown): string {
 }
 
 function fromFunction(nameOf: NameOf, numbers: OutputOptions['numbers']): NameOf {
+  const call: NameOf = numbers === 'plain' ? (value, context) => nameOf(plainNumbers(value), context) : nameOf;
+  const run = guarded(call, '"table.name"', (error) => `"table.name" threw: ${messageOf(error)}`);
   return (value, context) => {
-    let name: unknown;
-    try {
-      name = nameOf(numbers === 'plain' ? plainNumbers(value) : value, context);
-    } catch (error) {
-      if ((error as Error | null)?.name === 'SinkError') throw error;
-      throw new Rejection('map-failed', `"table.name" threw: ${messageOf(error)}`);
-    }
+    const name = run(value, context);
     if (typeof name === 'string') return name;
-    if (Object.prototype.toString.call(name) === '[object Promise]') {
-      (name as Promise<unknown>).catch(() => {});
-      throw new SinkError('"table.name" returned a promise. It must be synchronous; read data with "lookups".');
-    }
     throw noTable(`"table.name" returned ${name === null ? 'null' : typeof name} in place of text`);
   };
 }
