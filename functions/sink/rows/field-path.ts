@@ -1,4 +1,15 @@
-import type { Row } from '../options/types.ts';
+import { METADATA } from '../options/metadata.ts';
+import type { MapContext, Row } from '../options/types.ts';
+
+/** Reads a path of `columns` or of a route's template: metadata, or else a field. */
+export function readerOf(path: string): (value: unknown, context: MapContext) => unknown {
+  return (Object.hasOwn(METADATA, path) && METADATA[path]) || ((value) => follow(value, path));
+}
+
+/** In lower case: the fields that these paths may read, which are each path and its first step. */
+export function rootsOf(paths: readonly string[]): Set<string> {
+  return new Set(paths.flatMap((path) => [path, path.split('.')[0] as string]).map((root) => root.toLowerCase()));
+}
 
 function fieldOf(value: object, name: string): unknown {
   if (Object.hasOwn(value, name)) return (value as Row)[name];
@@ -11,7 +22,7 @@ function fieldOf(value: object, name: string): unknown {
  * The value at a path such as `user.id`, in any letter case, or undefined. A field whose name has dots wins over the
  * path of the same text. Below a null, everything is null.
  */
-export function follow(value: unknown, path: string): unknown {
+function follow(value: unknown, path: string): unknown {
   if (typeof value !== 'object' || value === null) return value === null ? null : undefined;
   const whole = fieldOf(value, path);
   if (whole !== undefined) return whole;

@@ -41,7 +41,7 @@ export class OutputColumns {
     this.keys = new KeyPolicy(table, options.key, isChangeFormat(sink), (why) => this.#fault(why));
     this.slots = table.columns.map((column) => this.#toSlot(column, sourceCodec));
     this.#byName = new Map(this.slots.map((slot) => [lower(slot.column.name), slot]));
-    this.#routeFields = new Set(routeFields(options.table).map(lower));
+    this.#routeFields = routeFields(options.table);
     this.version = options.version === undefined ? undefined : this.#writable(options.version, 'version');
     this.#checkOptions();
   }

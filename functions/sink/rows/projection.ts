@@ -1,7 +1,6 @@
 import { isRow } from '../decode/fields.ts';
-import { METADATA } from '../options/metadata.ts';
 import type { MapContext, OutputOptions, Row } from '../options/types.ts';
-import { follow } from './field-path.ts';
+import { readerOf, rootsOf } from './field-path.ts';
 import type { RowNotes } from './notes.ts';
 import type { OutputColumns } from './output-columns.ts';
 
@@ -33,22 +32,11 @@ export class Projection {
 
   private constructor(paths: readonly (readonly [column: string, path: string | null])[], columns: OutputColumns) {
     this.#columns = columns;
-    this.#readers = paths.flatMap(([column, path]) => {
-      if (path === null) return [];
-      const metadata = Object.hasOwn(METADATA, path) ? METADATA[path] : undefined;
-      return [
-        {
-          place: { table: columns.table.name, column, path },
-          read: metadata ?? ((value: unknown) => follow(value, path)),
-        },
-      ];
-    });
-    this.#claimed = new Set(paths.map(([column]) => column.toLowerCase()));
-    this.#roots = new Set(
-      this.#readers.flatMap(({ place: { path } }) =>
-        [path, path.split('.')[0] as string].map((root) => root.toLowerCase()),
-      ),
+    this.#readers = paths.flatMap(([column, path]) =>
+      path === null ? [] : { place: { table: columns.table.name, column, path }, read: readerOf(path) },
     );
+    this.#claimed = new Set(paths.map(([column]) => column.toLowerCase()));
+    this.#roots = rootsOf(this.#readers.map(({ place }) => place.path));
   }
 
   /** Whether a path reads this field. */

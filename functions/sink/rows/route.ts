@@ -3,20 +3,18 @@ import { lowerName, nameFault } from '../database/table-name.ts';
 import type { ValueItem } from '../decode/item.ts';
 import { plainNumbers } from '../json/plain-numbers.ts';
 import { modeOf } from '../options/check.ts';
-import { METADATA } from '../options/metadata.ts';
 import { pathsOf, splitTemplate } from '../options/route-template.ts';
 import type { MapContext, OutputOptions, Row, SinkOptions, TableRoute } from '../options/types.ts';
-import { follow } from './field-path.ts';
+import { readerOf, rootsOf } from './field-path.ts';
 import { guarded } from './mapper.ts';
 import { Rejection } from './rejection.ts';
 
 type NameOf = (value: unknown, context: MapContext) => string;
 
-/** The item's fields that a template reads: each path, and its first step. They need no column. */
-export function routeFields(route: string | TableRoute<unknown>): string[] {
-  if (typeof route === 'string' || typeof route.name !== 'string') return [];
-  const paths = pathsOf(route.name).filter((path) => !path.startsWith('$'));
-  return [...new Set(paths.flatMap((path) => [path, path.split('.')[0] as string]))];
+/** In lower case: the item's fields that a template reads. They need no column. */
+export function routeFields(route: string | TableRoute<unknown>): Set<string> {
+  const paths = typeof route === 'string' || typeof route.name !== 'string' ? [] : pathsOf(route.name);
+  return rootsOf(paths.filter((path) => !path.startsWith('$')));
 }
 
 /** Finds the table that an item names, and judges the name. No I/O. */
@@ -32,7 +30,7 @@ export class Router {
   constructor(sink: SinkOptions<unknown>, output: OutputOptions<unknown>, reserved: readonly string[]) {
     const route = output.table as TableRoute<unknown>;
     this.#nameOf = typeof route.name === 'string' ? fromTemplate(route.name) : fromFunction(route.name, output.numbers);
-    this.#fields = new Set(routeFields(route).map((field) => field.toLowerCase()));
+    this.#fields = routeFields(route);
     this.#allow = route.allow;
     this.#reserved = reserved;
     const readsRow = typeof route.name !== 'string' || this.#fields.size > 0;
@@ -81,14 +79,10 @@ const noTable = (why: string) => new Rejection('no-output', `The item names no t
 function fromTemplate(template: string): NameOf {
   const parts = splitTemplate(template).map((part, at): NameOf => {
     if (at % 2 === 0) return () => part;
-    const read = (part.startsWith('$') && METADATA[part]) || ((value: unknown) => follow(value, part));
+    const read = readerOf(part);
     return (value, context) => toNamePart(part, read(value, context));
   });
-  return (value, context) => {
-    let name = '';
-    for (const part of parts) name += part(value, context);
-    return name;
-  };
+  return (value, context) => parts.reduce((name, part) => name + part(value, context), '');
 }
 
 function toNamePart(path: string, found: unknown): string {

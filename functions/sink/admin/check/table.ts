@@ -106,9 +106,7 @@ function* checkCsvColumns(subject: string, { sink, output, table }: Written): It
   const fields = sink.csv?.columns;
   if (!fields || output.map || output.columns) return;
   const columnsFor = (field: string) => [field.toLowerCase(), ...(output.naming ? [toSnakeCase(field)] : [])];
-  const known = new Set(
-    [...table.columns.map(({ name }) => name), ...routeFields(output.table)].map((name) => name.toLowerCase()),
-  );
+  const known = new Set([...table.columns.map(({ name }) => name.toLowerCase()), ...routeFields(output.table)]);
   const unknown = fields.filter((field) => !columnsFor(field).some((name) => known.has(name)));
   if (unknown.length > 0 && (output.unknownFields ?? 'reject') === 'reject') {
     yield failure(
