@@ -1,40 +1,38 @@
 import type { ValueItem } from '../decode/item.ts';
-import type { ChangeInfo, OutputOptions, Row } from '../options/types.ts';
+import type { ChangeInfo, Row } from '../options/types.ts';
 import type { Action, Change } from '../rows/change.ts';
 import { UnnamedRow } from '../rows/key-policy.ts';
 import { RowNotes } from '../rows/notes.ts';
-import type { Follower } from '../rows/output.ts';
+import type { Follower, MappedSource, Output } from '../rows/output.ts';
 import type { OutputColumns } from '../rows/output-columns.ts';
 import { Rejection } from '../rows/rejection.ts';
-import type { MappedSource, RowMaker } from '../rows/row-maker.ts';
 import { SourceTables } from './source-tables.ts';
 
 /** Makes one output's table follow a source table: turns the source's inserts, updates and deletes into its own. */
 export class ChangeFollower implements Follower {
   readonly #columns: OutputColumns;
-  readonly #options: OutputOptions<unknown>;
-  readonly #maker: RowMaker;
+  readonly #output: Output;
   /** Absent where `from` or a route says which changes are this table's. */
   readonly #sources: SourceTables | undefined;
   /** A row whose key changes must not be left behind under the old one. */
   readonly #movesRows: boolean;
 
-  constructor(columns: OutputColumns, options: OutputOptions<unknown>, maker: RowMaker) {
-    const { from, table, deletes = 'apply' } = options;
+  constructor(output: Output) {
+    const { columns } = output;
+    const { from, table, deletes = 'apply' } = columns.options;
     this.#columns = columns;
-    this.#options = options;
-    this.#maker = maker;
+    this.#output = output;
     this.#sources = from === undefined && typeof table === 'string' ? new SourceTables(table) : undefined;
     this.#movesRows = deletes === 'apply' && columns.mode !== 'increment';
   }
 
   changesOf({ operation, table }: ChangeInfo, source: MappedSource): Change[] {
-    const { deletes = 'apply', truncate } = this.#options;
+    const { deletes = 'apply', truncate } = this.#columns.options;
     if (operation === 'truncate') return truncate ? this.#removing(table, source, () => [this.#truncation()]) : [];
     if (operation === 'delete') {
       if (deletes === 'skip') return [];
       const action = deletes === 'apply' ? 'delete' : this.#columns.mode;
-      if (action === 'insert') return this.#maker.changesOf(source.item.value, action, source);
+      if (action === 'insert') return this.#output.changesFor(source.item.value, action, source);
       return this.#removing(table, source, (checked) => this.#deletion(action, checked));
     }
     try {
@@ -65,7 +63,7 @@ export class ChangeFollower implements Follower {
 
   #truncation(): Change {
     const { table } = this.#columns;
-    const skipsForeignKeys = this.#options.foreignKeys === 'skip';
+    const skipsForeignKeys = this.#columns.options.foreignKeys === 'skip';
     const unkeyed = {
       findsBy: 'columns',
       keyAt: [],
@@ -84,14 +82,14 @@ export class ChangeFollower implements Follower {
     const fillers = item.details?.fillers;
     const doubtful = fillers?.length ? this.#doubtfulFields(ownFields(row, item), fillers) : [];
     return doubtful.length > 0
-      ? this.#maker.changesWithout(doubtful, row, action, source)
-      : this.#maker.changesOf(row, action, source);
+      ? this.#output.changesWithout(doubtful, row, action, source)
+      : this.#output.changesFor(row, action, source);
   }
 
   /** The fields of a delete that the source may have filled in. Postgres gives a NOT NULL column its default, which looks real. */
   #doubtfulFields(row: Row, fillers: readonly string[]): string[] {
     const columns = this.#columns;
-    const columnOf = (field: string) => columns.slotNamed(columns.nameFor(field))?.column;
+    const columnOf = (field: string) => columns.slotFor(field)?.column;
     const others = Object.keys(row).filter((field) => !columns.keys.isInFirstKey(columnOf(field)?.name ?? ''));
     const listed = others.filter((field) => fillers.includes(field));
     const mayBeDefault = (field: string) => columnOf(field)?.hasDefault && !columnOf(field)?.nullable;
@@ -105,31 +103,28 @@ export class ChangeFollower implements Follower {
     const { value, before } = this.#imagesOf(source.item);
     if (keys.findsByRow) {
       if (operation === 'update' && mode === 'upsert') return this.#updateByRow(before, value, source);
-      return this.#maker.changesOf(value, 'insert', source);
+      return this.#output.changesFor(value, 'insert', source);
     }
-    const written = this.#maker.changesOf(value, mode, source);
+    const written = this.#output.changesFor(value, mode, source);
     const mayMove = before && this.#movesRows && written.length > 0 && this.#keyMayDiffer(before, value);
     return mayMove ? this.#withOldKey(before, value, written, source) : written;
   }
 
   #imagesOf({ value, change, details }: ValueItem) {
-    return details?.forTable?.(this.#maker.takesField) ?? { value: value as Row, before: change?.before };
+    return details?.forTable?.(this.#output.takesField) ?? { value: value as Row, before: change?.before };
   }
 
   #keyMayDiffer(before: Row, after: Row): boolean {
-    if (this.#maker.reshapes) return true;
-    for (const field in before) {
-      if (before[field] !== after[field] && this.#columns.slotNamed(this.#columns.nameFor(field))?.column.identifies)
-        return true;
-    }
-    return false;
+    const differs = (field: string) =>
+      before[field] !== after[field] && this.#columns.slotFor(field)?.column.identifies;
+    return this.#output.reshapes || Object.keys(before).some(differs);
   }
 
   /** Adds to an update what it does to the row's old key. `before` may hold only some of the fields. */
   #withOldKey(before: Row, after: Row, written: Change[], source: MappedSource): Change[] {
     let olds: Change[] = [];
     try {
-      olds = this.#maker.changesOf({ ...after, ...before }, 'delete', source);
+      olds = this.#output.changesFor({ ...after, ...before }, 'delete', source);
     } catch (error) {
       // A key that the table cannot hold names no row of it.
       if (!(error instanceof Rejection) || error.cause === 'map-failed' || error instanceof UnnamedRow) throw error;
@@ -148,7 +143,7 @@ export class ChangeFollower implements Follower {
     // Which old row became which new one is unknown. No row has a new key yet, so an update would find none.
     return [
       ...removed,
-      ...(this.#columns.mode === 'update' ? this.#maker.changesOf(after, 'upsert', source) : written),
+      ...(this.#columns.mode === 'update' ? this.#output.changesFor(after, 'upsert', source) : written),
     ];
   }
 
@@ -157,29 +152,30 @@ export class ChangeFollower implements Follower {
     const [from] = removed;
     const isOneRow = removed.length === 1 && written.length === 1 && written[0]?.shape.action !== 'delete';
     if (!from || !isOneRow || from.shape.findsBy === 'columns') return undefined;
-    const [move] = this.#maker.changesOf(value, 'move', { ...source, notes: new RowNotes() });
+    const [move] = this.#output.changesFor(value, 'move', { ...source, notes: new RowNotes() });
     return move && [{ ...move, from, otherwise: this.#columns.keys.findsByRow ? undefined : [from, ...written] }];
   }
 
   #updateByRow(before: Row | undefined, after: Row, source: MappedSource): Change[] {
     const { item } = source;
-    const moves = this.#maker.changesOf(after, 'move', source);
+    const moves = this.#output.changesFor(after, 'move', source);
     if (moves.length === 0) return moves;
     const isWhole =
-      this.#options.absent === 'null' || Object.keys(ownFields(after, item)).every((field) => field in (before ?? {}));
+      this.#columns.options.absent === 'null' ||
+      Object.keys(ownFields(after, item)).every((field) => field in (before ?? {}));
     if (!before || !isWhole) throw this.#needsOldRow('an update');
     const olds = this.#deletionByRow(before, source);
     const [move] = moves;
     if (move?.shape.action === 'move' && moves.length === 1 && olds.length === 1) return [{ ...move, from: olds[0] }];
-    return [...olds, ...this.#maker.changesOf(after, 'insert', { ...source, notes: new RowNotes() })];
+    return [...olds, ...this.#output.changesFor(after, 'insert', { ...source, notes: new RowNotes() })];
   }
 
   #deletionByRow(old: Row, source: MappedSource): Change[] {
     const { item } = source;
     // Rows may differ in just the value that the source did not capture.
-    if (item.details?.unavailable?.some((field) => !(field in old) && this.#maker.takesField(field)))
+    if (item.details?.unavailable?.some((field) => !(field in old) && this.#output.takesField(field)))
       throw this.#needsOldRow(item.change?.operation === 'update' ? 'an update' : 'a delete');
-    const deletes = this.#maker.changesOf(ownFields(old, item), 'delete', source);
+    const deletes = this.#output.changesFor(ownFields(old, item), 'delete', source);
     // After `deleteRows`, the item's own rows would not be found.
     const sweeping = deletes.filter(({ shape }) => shape.findsBy === 'columns');
     return sweeping.length > 0 ? sweeping : deletes;

@@ -44,7 +44,7 @@ function changeFormat(read: TextFormat, codecFor: SourceRules['codecFor']): Chan
   return {
     read,
     codecFor,
-    follow: (columns, options, maker) => new ChangeFollower(columns, options, maker),
+    follow: (output) => new ChangeFollower(output),
     pair: (next) => new KeyChangePairing(next),
     endFrom: afterKeyChange,
   };

@@ -145,7 +145,7 @@ export class Layouts {
     const unmatched: number[] = [];
     let clash: Rejection | undefined;
     for (const [at, field] of fields.entries()) {
-      const slot = columns.slotNamed(columns.nameFor(field));
+      const slot = columns.slotFor(field);
       if (!slot && !columns.servesRoute(field)) unmatched.push(at);
       if (!slot || (slot.column.generated && !columns.keys.findsByGenerated(this.#variant.action))) continue;
       const twin = given.get(slot);

@@ -21,20 +21,20 @@ function entryFor<T>(byName: Readonly<Record<string, T>> | undefined, name: stri
 /** An output's options applied to its table: which column a field goes to, and how it is written. */
 export class OutputColumns {
   readonly table: Table;
+  readonly options: OutputOptions<unknown>;
   readonly mode: Mode;
   readonly slots: readonly Slot[];
   readonly version: Slot | undefined;
   readonly keys: KeyPolicy;
   readonly renames: boolean;
   readonly #sink: SinkOptions<unknown>;
-  readonly #options: OutputOptions<unknown>;
   readonly #byName: ReadonlyMap<string, Slot>;
   readonly #routeFields: ReadonlySet<string>;
 
   /** Throws a SinkError if the options do not fit the table. */
   constructor(sink: SinkOptions<unknown>, options: OutputOptions<unknown>, table: Table, sourceCodec = codecFor) {
     this.#sink = sink;
-    this.#options = options;
+    this.options = options;
     this.table = table;
     this.mode = modeOf(sink, options);
     this.renames = options.naming === 'snake_case';
@@ -50,9 +50,13 @@ export class OutputColumns {
     return this.#byName.get(lower(column));
   }
 
+  slotFor(field: string): Slot | undefined {
+    return this.slotNamed(this.nameFor(field));
+  }
+
   /** The name under which a field is matched. The columns in `columns`, and those that only it spells so, keep theirs. */
   nameFor(field: string): string {
-    if (!this.renames || Object.hasOwn(this.#options.columns ?? {}, field)) return field;
+    if (!this.renames || Object.hasOwn(this.options.columns ?? {}, field)) return field;
     const converted = toSnakeCase(field);
     return this.#byName.has(converted) || !this.#byName.has(lower(field)) ? converted : field;
   }
@@ -64,12 +68,12 @@ export class OutputColumns {
 
   /** `columns` leaves it out. */
   isLeftOut({ column }: Slot): boolean {
-    return entryFor(this.#options.columns, column.name) === null;
+    return entryFor(this.options.columns, column.name) === null;
   }
 
   #toSlot(column: TableColumn, sourceCodec: typeof codecFor): Slot {
     const { values: { columns: overrides, ...shared } = {}, format } = this.#sink;
-    const { merge, columns, version = '' } = this.#options;
+    const { merge, columns, version = '' } = this.options;
     const own = entryFor(overrides, column.name);
     const merged = entryFor(merge, column.name);
     const isSearched = this.keys.findsByRow || this.table.indexes.some((index) => index.includes(column.name));
@@ -109,7 +113,7 @@ export class OutputColumns {
 
   #checkOptions(): void {
     const { table, mode } = this;
-    const { columns = {}, merge = {}, unknownFields, deletes } = this.#options;
+    const { columns = {}, merge = {}, unknownFields, deletes } = this.options;
     const followsRows = this.keys.findsByRow && mode === 'upsert' && deletes !== 'write' && !this.version;
     if (mode !== 'insert' && table.keys.length === 0 && !followsRows) {
       throw this.#fault(

@@ -1,5 +1,5 @@
 import { isRow } from '../decode/fields.ts';
-import type { MapContext, OutputOptions, Row } from '../options/types.ts';
+import type { MapContext, Row } from '../options/types.ts';
 import { readerOf, rootsOf } from './field-path.ts';
 import type { RowNotes } from './notes.ts';
 import type { OutputColumns } from './output-columns.ts';
@@ -20,7 +20,8 @@ export class Projection {
   readonly #passing = new Map<string, boolean>();
 
   /** Undefined where rows pass unchanged. */
-  static of({ columns: named }: OutputOptions<unknown>, columns: OutputColumns): Projection | undefined {
+  static of(columns: OutputColumns): Projection | undefined {
+    const named = columns.options.columns;
     const taken = new Set(Object.keys(named ?? {}).map((name) => name.toLowerCase()));
     const dotted = columns.table.columns.flatMap(({ name }) =>
       name.includes('.') && !taken.has(name.toLowerCase()) ? [[name, name] as const] : [],

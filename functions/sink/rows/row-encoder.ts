@@ -1,7 +1,7 @@
 import { show } from '../base/errors.ts';
 import { isRow } from '../decode/fields.ts';
 import type { ValueItem } from '../decode/item.ts';
-import type { OutputOptions, Row } from '../options/types.ts';
+import type { Row } from '../options/types.ts';
 import { BadValue } from '../values/codec.ts';
 import type { Change, Shape, Slot } from './change.ts';
 import { passesOverKey, type RowAction } from './key-policy.ts';
@@ -23,16 +23,15 @@ export interface RowSource {
 /** Turns rows into changes for one output. Every method throws a Rejection for a row that cannot be written. */
 export class RowEncoder {
   readonly #columns: OutputColumns;
-  readonly #options: OutputOptions<unknown>;
   readonly #shapes = new Map<string, Shape>();
   readonly #unknownFields: 'reject' | 'ignore' | NewColumns;
   readonly #layouts: Partial<Record<RowAction, Layouts[]>> = {};
   /** The slots that an item's own content could fill. */
   readonly #fillable: readonly Slot[];
 
-  constructor(columns: OutputColumns, options: OutputOptions<unknown>, newColumns: NewColumns) {
+  constructor(columns: OutputColumns, newColumns: NewColumns) {
+    const { options } = columns;
     this.#columns = columns;
-    this.#options = options;
     const unknownFields = options.unknownFields ?? (options.columns ? 'ignore' : 'reject');
     this.#unknownFields = unknownFields === 'add-column' ? newColumns : unknownFields;
     this.#fillable = columns.slots.filter(({ isMetadata, column }) => {
@@ -91,7 +90,7 @@ export class RowEncoder {
   }
 
   #layoutsFor(action: RowAction, { details, change }: ValueItem, nullKeys = 0): Layouts {
-    const { absent, foreignKeys } = this.#options;
+    const { absent, foreignKeys } = this.#columns.options;
     // What was not captured, and what a delete does not tell, is not known to be NULL.
     const tellsAll = !details?.unavailable?.length && (change?.operation !== 'delete' || action === 'delete');
     const nullsAbsent = absent === 'null' && tellsAll && action !== 'delete-rows' && action !== 'increment';
@@ -180,7 +179,10 @@ export class RowEncoder {
     const [first] = unknown;
     if (first)
       throw noColumns(this.#unknown(first, values, 'and no other field has a column. Correct "format" or "columns"'));
-    if (!this.#options.columns || (isRow(original) ? Object.keys(original).length === 0 : original === undefined))
+    if (
+      !this.#columns.options.columns ||
+      (isRow(original) ? Object.keys(original).length === 0 : original === undefined)
+    )
       return;
     throw new Rejection(
       'missing-field',
