@@ -22,3 +22,12 @@ export class Deadline {
     return performance.now() >= this.#stopsAt;
   }
 }
+
+/** Settles as `work` does, or rejects with `message` after `limitMs`. The work itself is not stopped. */
+export function inTime<T>(work: Promise<T>, limitMs: number, message: string): Promise<T> {
+  let timer: NodeJS.Timeout;
+  const late = new Promise<never>((_, reject) => {
+    timer = setTimeout(() => reject(new Error(message)), limitMs);
+  });
+  return Promise.race([work, late]).finally(() => clearTimeout(timer));
+}

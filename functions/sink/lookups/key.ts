@@ -12,11 +12,8 @@ export interface Key {
   readonly id: string;
 }
 
-/** Where a keyed lookup gets its answers. */
-export interface KeySource {
-  /** The answers for those keys that have one, by `Key.id`. */
-  read(keys: readonly Key[], sql: SqlTransaction): Promise<Map<string, unknown>>;
-}
+/** Gets a keyed lookup's answers for those keys that have one, by `Key.id`. */
+export type ReadKeys = (keys: readonly Key[], sql: SqlTransaction) => Promise<Map<string, unknown>>;
 
 export function keyOf(given: unknown): Key {
   const text = textOf(given);

@@ -1,7 +1,7 @@
 import type { InvocationStats } from '../base/counts.ts';
 import type { SqlTransaction } from '../database/sql-transaction.ts';
 import type { Freshness } from './freshness.ts';
-import type { Key, KeySource } from './key.ts';
+import type { Key, ReadKeys } from './key.ts';
 
 /** `maxRows` counts keys, so it bounds memory only if their length is bounded too. */
 const LONGEST_CACHED_KEY = 4096;
@@ -17,13 +17,13 @@ export type Answers = Map<string, Answer>;
 
 /** The recent answers of a keyed lookup. */
 export class KeyedCache {
-  readonly #source: KeySource;
+  readonly #readKeys: ReadKeys;
   readonly #freshness: Freshness;
   /** The oldest first. */
   readonly #answers: Answers = new Map();
 
-  constructor(source: KeySource, freshness: Freshness) {
-    this.#source = source;
+  constructor(readKeys: ReadKeys, freshness: Freshness) {
+    this.#readKeys = readKeys;
     this.#freshness = freshness;
   }
 
@@ -49,7 +49,7 @@ export class KeyedCache {
   }
 
   async #read(sql: SqlTransaction, keys: readonly Key[], answers: Answers): Promise<void> {
-    const found = await this.#source.read(keys, sql);
+    const found = await this.#readKeys(keys, sql);
     const readAt = Date.now();
     for (const { id } of keys) {
       const answer = { value: found.get(id), readAt };

@@ -1,18 +1,13 @@
-import type { SqlTransaction } from '../database/sql-transaction.ts';
+import { inTime } from '../base/deadline.ts';
 import type { LoadedLookup } from '../options/types.ts';
-import { type Key, type KeySource, keyOf, twinOf } from './key.ts';
+import { keyOf, type ReadKeys, twinOf } from './key.ts';
 
 /** Reads a keyed lookup's answers with the user's `load` function. */
-export class LoadSource implements KeySource {
-  readonly #lookup: LoadedLookup;
-
-  constructor(lookup: LoadedLookup) {
-    this.#lookup = lookup;
-  }
-
-  async read(keys: readonly Key[], { link: { session } }: SqlTransaction): Promise<Map<string, unknown>> {
+export function loadSource(lookup: LoadedLookup): ReadKeys {
+  return async (keys, { link: { session } }) => {
     const limitMs = session.deadline?.leftMs ?? session.target.statementTimeoutMs;
-    const loaded = await within(limitMs, this.#lookup.load(keys.map(({ given }) => given as never)));
+    const late = `"load" gave no answer in the ${Math.round(limitMs)} ms left`;
+    const loaded = await inTime(lookup.load(keys.map(({ given }) => given as never)), limitMs, late);
     if (typeof loaded?.get !== 'function' || typeof loaded.entries !== 'function') {
       throw new Error('"load" must resolve to a Map from each key to its value.');
     }
@@ -25,17 +20,5 @@ export class LoadSource implements KeySource {
       else if (!found.has(twinOf(key))) found.set(twinOf(key), value);
     }
     return found;
-  }
-}
-
-async function within<T>(limitMs: number, work: Promise<T>): Promise<T> {
-  let timer: NodeJS.Timeout | undefined;
-  const expiry = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(new Error(`"load" gave no answer in the ${Math.round(limitMs)} ms left`)), limitMs);
-  });
-  try {
-    return await Promise.race([work, expiry]);
-  } finally {
-    clearTimeout(timer);
-  }
+  };
 }

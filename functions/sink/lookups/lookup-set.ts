@@ -1,6 +1,5 @@
 import type { InvocationStats } from '../base/counts.ts';
 import { messageOf, SinkError, show } from '../base/errors.ts';
-import { isTransient } from '../database/database-error.ts';
 import type { Session } from '../database/session.ts';
 import type { SqlTransaction } from '../database/sql-transaction.ts';
 import type { BadItem, ValueItem } from '../decode/item.ts';
@@ -9,7 +8,7 @@ import { Rejection } from '../rows/rejection.ts';
 import { Freshness } from './freshness.ts';
 import { type Key, keyOf, twinOf } from './key.ts';
 import { type Answers, KeyedCache } from './keyed-cache.ts';
-import { LoadSource } from './load-source.ts';
+import { loadSource } from './load-source.ts';
 import { QuerySource } from './query-source.ts';
 import { ReferenceCache } from './reference-cache.ts';
 
@@ -20,12 +19,6 @@ export interface LookupView {
   readonly prefetch:
     | ((sql: SqlTransaction, items: readonly (ValueItem | BadItem)[]) => Promise<Map<unknown, Rejection>>)
     | undefined;
-}
-
-export interface LookupCheck {
-  readonly name: string;
-  readonly kind: 'reference' | 'keyed' | 'loaded';
-  readonly problem: string | undefined;
 }
 
 /** What a field that holds no key looks like as text. One such item must not fail the batch. */
@@ -39,24 +32,25 @@ interface Keyed {
 
 /** A sink's lookups, with their caches. */
 export class LookupSet {
+  /** For each lookup, a way to run its query whatever is cached. A `load` function has none, as there is no key to give it. */
+  readonly probes = new Map<string, ((session: Session) => Promise<unknown>) | undefined>();
   readonly #references = new Map<string, ReferenceCache>();
   readonly #keyed: Keyed[] = [];
-  readonly #probes: { name: string; kind: LookupCheck['kind']; run?: (session: Session) => Promise<unknown> }[] = [];
 
   constructor(lookups: Lookups = {}) {
     for (const [name, lookup] of Object.entries(lookups)) {
       const freshness = new Freshness(name, lookup);
       if (isLoaded(lookup)) {
-        this.#keyed.push({ name, lookup, cache: new KeyedCache(new LoadSource(lookup), freshness) });
-        this.#probes.push({ name, kind: 'loaded' });
+        this.#keyed.push({ name, lookup, cache: new KeyedCache(loadSource(lookup), freshness) });
+        this.probes.set(name, undefined);
       } else if (isKeyed(lookup)) {
         const source = new QuerySource(lookup, freshness);
-        this.#keyed.push({ name, lookup, cache: new KeyedCache(source, freshness) });
-        this.#probes.push({ name, kind: 'keyed', run: (session) => source.describe(session) });
+        this.#keyed.push({ name, lookup, cache: new KeyedCache((keys, sql) => source.read(keys, sql), freshness) });
+        this.probes.set(name, (session) => source.describe(session));
       } else {
         const cache = new ReferenceCache(lookup, freshness);
         this.#references.set(name, cache);
-        this.#probes.push({ name, kind: 'reference', run: (session) => cache.read(session) });
+        this.probes.set(name, (session) => cache.read(session));
       }
     }
   }
@@ -74,21 +68,6 @@ export class LookupSet {
       return rejections;
     };
     return { results: results as MapContext['lookups'], prefetch: this.#keyed.length > 0 ? prefetch : undefined };
-  }
-
-  /** Runs each lookup's query, whatever is cached. A `load` function is not called, as there is no key to give it. */
-  async check(session: Session): Promise<LookupCheck[]> {
-    const checks: LookupCheck[] = [];
-    for (const { name, kind, run } of this.#probes) {
-      try {
-        await run?.(session);
-        checks.push({ name, kind, problem: undefined });
-      } catch (error) {
-        if (isTransient(error)) throw error;
-        checks.push({ name, kind, problem: messageOf(error) });
-      }
-    }
-    return checks;
   }
 }
 

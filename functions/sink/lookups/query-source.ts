@@ -5,7 +5,7 @@ import type { SqlTransaction } from '../database/sql-transaction.ts';
 import { splitAtKeys } from '../options/lookup-sql.ts';
 import type { KeyedLookup, Row } from '../options/types.ts';
 import type { Freshness } from './freshness.ts';
-import type { Key, KeySource } from './key.ts';
+import type { Key } from './key.ts';
 import { type KeyColumn, type KeyLiteral, keyColumnFor } from './key-column.ts';
 
 /** The key has a character that the column's character set lacks. */
@@ -23,7 +23,7 @@ interface ResultShape {
 }
 
 /** Reads a keyed lookup's rows with its query, and tells which key each row answers. */
-export class QuerySource implements KeySource {
+export class QuerySource {
   readonly #keyColumn: string;
   readonly #frame: { readonly head: string; readonly separator: string; readonly tail: string };
   readonly #freshness: Freshness;

@@ -83,8 +83,15 @@ async function* checkLedger(session: Session): AsyncIterable<Finding> {
 }
 
 async function* checkLookups(session: Session, { sink }: Scope): AsyncIterable<Finding> {
-  for (const { name, kind, problem } of await allReaders(sink.options).lookups.check(session)) {
-    const passed = kind === 'loaded' ? 'Its "load" function is not called by this check' : 'Its query runs';
-    yield problem ? failure('lookups', `${name}: ${problem}`) : ok(`lookup ${name}`, passed);
+  const findings: Finding[] = [];
+  for (const [name, probe] of allReaders(sink.options).lookups.probes) {
+    try {
+      await probe?.(session);
+      findings.push(ok(`lookup ${name}`, probe ? 'Its query runs' : 'Its "load" function is not called by this check'));
+    } catch (error) {
+      if (isTransient(error)) throw error;
+      findings.push(failure('lookups', `${name}: ${messageOf(error)}`));
+    }
   }
+  yield* findings;
 }
