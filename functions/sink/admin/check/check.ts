@@ -28,14 +28,11 @@ export async function check(scope: Scope, request: Request<'check'>): Promise<{ 
 
 type Part = readonly [subject: string, findings: AsyncIterable<Finding>];
 
-function partsOf(session: Session, scope: Scope, request: Request<'check'>): Part[] {
-  const { sink, invocation } = scope;
-  const { options } = sink;
-  const channel = sink.channelFor(session, invocation);
-  const setting = { session, channel, sink: options, deadline: invocation.deadline, shards: request.shards };
+function partsOf(session: Session, scope: Scope, { shards }: Request<'check'>): Part[] {
+  const outputs = outputsOf(scope.sink.options);
   return [
     ['server', checkServer(session)],
-    ...outputsOf(options).map((output): Part => [`table ${labelOf(output.table)}`, checkOutput(setting, output)]),
+    ...outputs.map((output): Part => [`table ${labelOf(output.table)}`, checkOutput(session, scope, output, shards)]),
     ['ledger', checkLedger(session)],
     ['lookups', checkLookups(session, scope)],
   ];

@@ -3,7 +3,6 @@ import { messageOf, SinkError } from '../../base/errors.ts';
 import { CatalogEntry } from '../../catalog/entry.ts';
 import { Inspector } from '../../catalog/inspector.ts';
 import { missingTable, TableLoader } from '../../catalog/loader.ts';
-import type { Channel } from '../../database/channel.ts';
 import { COMMAND_DENIED, hasErrno, NO_SUCH_TABLE } from '../../database/database-error.ts';
 import type { Session } from '../../database/session.ts';
 import type { Table } from '../../database/table.ts';
@@ -11,36 +10,34 @@ import { LEDGER_TABLES } from '../../ledger/migrations.ts';
 import { countActiveShards } from '../../ledger/shard-store.ts';
 import { isChangeFormat, modeOf } from '../../options/check.ts';
 import { labelOf } from '../../options/route-template.ts';
-import type { OutputOptions, SinkOptions } from '../../options/types.ts';
+import type { OutputOptions } from '../../options/types.ts';
 import { Router } from '../../rows/route.ts';
-import { hasLedger } from '../scope.ts';
+import { hasLedger, type Scope } from '../scope.ts';
 import { type Finding, failure, ok, warning } from './finding.ts';
 import { checkSchemaRight } from './rights.ts';
-import { checkTable } from './table.ts';
+import { checkTable, type Written } from './table.ts';
 
 /** Of a route's findings at each level. The others are counted. */
 const MAX_FINDINGS = 50;
 
-interface Setting {
-  readonly session: Session;
-  readonly channel: Channel;
-  readonly sink: SinkOptions<unknown>;
-  readonly deadline: Deadline;
-  /** The number of the stream's shards, if the command gave it. */
-  readonly shards: number | undefined;
-}
-
-interface Checking extends Setting {
-  readonly output: OutputOptions<unknown>;
+interface Checking extends Omit<Written, 'table'> {
+  readonly loader: TableLoader;
   readonly inspector: Inspector;
-  readonly shards: number;
+  readonly deadline: Deadline;
 }
 
-/** Throws the SinkError that the sink itself would for a fixed table. */
-export async function* checkOutput(setting: Setting, output: OutputOptions<unknown>): AsyncIterable<Finding> {
-  const { session, sink } = setting;
-  const shards = setting.shards ?? (await countSeenShards(setting));
-  const checking = { ...setting, output, shards, inspector: await Inspector.open(session) };
+/** Throws the SinkError that the sink itself would for a fixed table. `givenShards` is the command's count, if any. */
+export async function* checkOutput(
+  session: Session,
+  scope: Scope,
+  output: OutputOptions<unknown>,
+  givenShards?: number,
+) {
+  const sink = scope.sink.options;
+  const shards = givenShards ?? (await countSeenShards(session, sink.name));
+  const inspector = await Inspector.open(session);
+  const loader = new TableLoader(scope.sink.channelFor(session, scope.invocation), inspector);
+  const checking = { session, sink, output, shards, inspector, loader, deadline: scope.invocation.deadline };
   const label = labelOf(output.table);
   yield* typeof output.table === 'string' ? checkFixed(checking, output.table) : checkRoute(checking);
   if (typeof output.table === 'string' && isChangeFormat(sink) && output.from === undefined) {
@@ -60,9 +57,9 @@ export async function* checkOutput(setting: Setting, output: OutputOptions<unkno
 }
 
 /** A missing right on the sink's own tables is the ledger check's to report. */
-async function countSeenShards({ session, sink }: Setting): Promise<number> {
+async function countSeenShards(session: Session, sinkName: string): Promise<number> {
   try {
-    return (await hasLedger(session)) ? await countActiveShards(session, sink.name) : 0;
+    return (await hasLedger(session)) ? await countActiveShards(session, sinkName) : 0;
   } catch (error) {
     if (error instanceof SinkError || hasErrno(error, COMMAND_DENIED)) return 0;
     throw error;
@@ -70,8 +67,8 @@ async function countSeenShards({ session, sink }: Setting): Promise<number> {
 }
 
 /** Gives each table, or the reason why there is none. */
-function load({ channel, inspector }: Checking, names: readonly string[], routed: boolean) {
-  return new TableLoader(channel, inspector).load(names.map((name) => ({ name, routed, spec: undefined })));
+function load({ loader }: Checking, names: readonly string[], routed: boolean) {
+  return loader.load(names.map((name) => ({ name, routed, spec: undefined })));
 }
 
 async function* checkFixed(checking: Checking, name: string): AsyncIterable<Finding> {
@@ -86,7 +83,7 @@ async function* checkFixed(checking: Checking, name: string): AsyncIterable<Find
 
 async function* checkFound({ session, sink, output, inspector, shards }: Checking, table: Table) {
   new CatalogEntry(table).outputFor(sink, output, inspector.database);
-  yield* checkTable(session, { sink, output, table }, shards);
+  yield* checkTable({ session, sink, output, table, shards });
   // Frees the table's metadata lock.
   await session.rollback();
 }

@@ -13,13 +13,15 @@ import { lacksRights, missingRights } from './rights.ts';
 
 /** A table that can serve its output. */
 export interface Written {
+  readonly session: Session;
   readonly sink: SinkOptions<unknown>;
   readonly output: OutputOptions<unknown>;
   readonly table: Table;
+  /** The number of the stream's shards, or 0 if that is unknown. */
+  readonly shards: number;
 }
 
-/** `shards` is the number of the stream's shards, or 0 if that is unknown. */
-export async function* checkTable(session: Session, written: Written, shards: number): AsyncIterable<Finding> {
+export async function* checkTable(written: Written): AsyncIterable<Finding> {
   const { sink, output, table } = written;
   const subject = `table ${table.name}`;
   const mode = modeOf(sink, output);
@@ -32,14 +34,14 @@ export async function* checkTable(session: Session, written: Written, shards: nu
       'It has several unique keys, so an item may update a row that it meets on any of them. Set "key" to the one that identifies a row.',
     );
   }
-  yield* checkShards(subject, written, shards);
+  yield* checkShards(subject, written);
   yield* checkCsvColumns(subject, written);
-  yield* checkAutoIncrement(session, subject, written);
-  yield await checkRowRights(session, written);
+  yield* checkAutoIncrement(subject, written);
+  yield await checkRowRights(written);
 }
 
 /** Shards are written side by side, so changes to different rows lose their order. */
-function* checkShards(subject: string, { sink, output, table }: Written, shards: number): Iterable<Finding> {
+function* checkShards(subject: string, { sink, output, table, shards }: Written): Iterable<Finding> {
   if (shards === 1 || (shards === 0 && !isChangeFormat(sink))) return;
   const stream = shards > 1 ? `With the stream's ${shards} shards` : 'If the stream has several shards';
   if (table.linked && output.foreignKeys !== 'skip') {
@@ -58,7 +60,7 @@ function* checkShards(subject: string, { sink, output, table }: Written, shards:
   }
 }
 
-async function* checkAutoIncrement(session: Session, subject: string, { sink, output, table }: Written) {
+async function* checkAutoIncrement(subject: string, { session, sink, output, table }: Written) {
   const column = table.columns.find(({ autoIncrement }) => autoIncrement);
   const max = column && maxIntegerOf(column);
   const mode = modeOf(sink, output);
@@ -86,7 +88,7 @@ async function* checkAutoIncrement(session: Session, subject: string, { sink, ou
   }
 }
 
-async function checkRowRights(session: Session, { sink, output, table }: Written): Promise<Finding> {
+async function checkRowRights({ session, sink, output, table }: Written): Promise<Finding> {
   const mode = modeOf(sink, output);
   const needed: RowRight[] = ['SELECT'];
   if (mode !== 'update') needed.push('INSERT');
