@@ -1,10 +1,9 @@
-import { SinkError } from '../base/errors.ts';
 import type { Invocation } from '../base/invocation.ts';
 import type { Session } from '../database/session.ts';
 import { SqlTransaction } from '../database/sql-transaction.ts';
 import type { Delivery } from '../engine/delivery.ts';
 import type { Sink } from '../engine/sink.ts';
-import { LEDGER_VERSION, readLedgerVersion } from '../ledger/migrations.ts';
+import { readKnownVersion } from '../ledger/migrations.ts';
 
 /** Someone is waiting, so a database that is down is reported at once and not at the deadline. */
 const MAX_RETRIES = 3;
@@ -32,10 +31,4 @@ export function inTransaction<T>(
   return SqlTransaction.run(sink.channelFor(session, invocation), work);
 }
 
-export async function hasLedger(session: Session): Promise<boolean> {
-  const version = await readLedgerVersion(session);
-  if (version <= LEDGER_VERSION) return version > 0;
-  throw new SinkError(
-    `The sink's tables in ${session.target.name} have format ${version}, and this release knows ${LEDGER_VERSION}. Upgrade kinesis-mysql-sink.`,
-  );
-}
+export const hasLedger = async (session: Session) => (await readKnownVersion(session)) > 0;

@@ -1,3 +1,4 @@
+import { inTime } from '../base/deadline.ts';
 import { messageOf, SinkError } from '../base/errors.ts';
 
 interface Account {
@@ -42,7 +43,7 @@ async function signToken({ host, port, user, region }: Account): Promise<string>
   const { Signer } = await import('@aws-sdk/rds-signer');
   const signer = new Signer({ hostname: host, port, username: user, ...(region && { region }) });
   try {
-    return await inTime(signer.getAuthToken());
+    return await answered(signer.getAuthToken());
   } catch (error) {
     throw new SinkError(
       `Cannot sign an IAM token for ${user} at ${host}: ${messageOf(error)}. ` +
@@ -70,7 +71,7 @@ async function readSecret(secretId: string, region: string | undefined): Promise
   const abort = new AbortController();
   try {
     const command = new GetSecretValueCommand({ SecretId: secretId });
-    const { SecretString, SecretBinary } = await inTime(client.send(command, { abortSignal: abort.signal }));
+    const { SecretString, SecretBinary } = await answered(client.send(command, { abortSignal: abort.signal }));
     return parseSecret(SecretString ?? Buffer.from(SecretBinary ?? []).toString(), secretId);
   } catch (error) {
     if (error instanceof SinkError) throw error;
@@ -104,9 +105,4 @@ function fieldsOf(text: string): { username?: unknown; password?: unknown } | un
 }
 
 /** The SDK's own time limits leave out the search for credentials. */
-function inTime<T>(work: Promise<T>): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(new Error(`no answer within ${TIME_LIMIT_MS / 1000} s`)), TIME_LIMIT_MS);
-    work.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
-}
+const answered = <T>(work: Promise<T>) => inTime(work, TIME_LIMIT_MS, `no answer within ${TIME_LIMIT_MS / 1000} s`);

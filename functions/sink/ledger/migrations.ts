@@ -81,15 +81,19 @@ export async function readLedgerVersion(session: Session): Promise<number> {
   }
 }
 
+/** The same, but throws for a format that is later than this release's. */
+export async function readKnownVersion(session: Session): Promise<number> {
+  const found = await readLedgerVersion(session);
+  if (found <= LEDGER_VERSION) return found;
+  throw new SinkError(
+    `The sink's tables in ${session.target.name} have format ${found}, and this release knows ${LEDGER_VERSION}. Upgrade kinesis-mysql-sink.`,
+  );
+}
+
 /** Makes the sink's own tables, or brings them up to date. It commits if it changes anything. */
 export async function migrateLedger(session: Session): Promise<void> {
   try {
-    const found = await readLedgerVersion(session);
-    if (found > LEDGER_VERSION) {
-      throw new SinkError(
-        `The sink's tables in ${session.target.name} have format ${found}, and this release knows ${LEDGER_VERSION}. Upgrade kinesis-mysql-sink.`,
-      );
-    }
+    const found = await readKnownVersion(session);
     for (let version = found + 1; version <= LEDGER_VERSION; version++) {
       for (const sql of MIGRATIONS[version - 1] ?? []) await session.query(sql);
       await session.query(`INSERT INTO sink_schema VALUES (${version}) ON DUPLICATE KEY UPDATE version = version`);

@@ -2,6 +2,7 @@
 import { CANNOT_BE_NULL, DUPLICATE_KEY, hasErrno } from '../database/database-error.ts';
 import type { TableColumn, UniqueKey } from '../database/table.ts';
 import type { Shape } from '../rows/change.ts';
+import { maxIntegerOf } from '../values/integer.ts';
 import { isGuardError } from './assignments.ts';
 import type { Refusal } from './results.ts';
 
@@ -10,13 +11,10 @@ export const NO_DEFAULT = 1364;
 const NAMED_COLUMN = /^(?:Field|Column) '(.*)' (?:doesn't have a default|cannot be null)/s;
 /** The entry and the key's name, in whatever language the server speaks. */
 const DUPLICATE = /'(.*)'[^']+'([^']*)'[^']*$/s;
-const INTEGER_BITS: Readonly<Record<string, number>> = { tinyint: 8, smallint: 16, mediumint: 24, int: 32, bigint: 64 };
-
-const maxOf = (bits: number) => String((1n << BigInt(bits)) - 1n);
 
 /** The last value of each integer type. When MySQL has no id left, it hands that one out again. */
 export const MAX_IDS: ReadonlySet<string> = new Set(
-  Object.values(INTEGER_BITS).flatMap((bits) => [maxOf(bits - 1), maxOf(bits)]),
+  [8n, 16n, 24n, 32n, 64n].flatMap((bits) => [bits - 1n, bits].map((width) => `${2n ** width - 1n}`)),
 );
 
 /** An AUTO_INCREMENT column, and its last value. */
@@ -28,13 +26,11 @@ export interface GeneratedId {
 /** The column for which the server picks the value of these rows, or of some of them, if there is one. */
 export function generatedIdOf(shape: Shape, cells?: Refusal['cells']): GeneratedId | undefined {
   const column = shape.table.columns.find(({ autoIncrement }) => autoIncrement);
-  const bits = INTEGER_BITS[column?.dataType ?? ''];
-  if (!column || !bits || ['update', 'move', 'delete', 'truncate'].includes(shape.action)) return undefined;
+  const max = column && maxIntegerOf(column);
+  if (!column || !max || ['update', 'move', 'delete', 'truncate'].includes(shape.action)) return undefined;
   const at = shape.slots.findIndex((slot) => slot.column === column);
   const isGiven = at >= 0 && (cells ? cells[at] !== 'NULL' : shape.action !== 'insert');
-  return isGiven
-    ? undefined
-    : { name: column.name, max: maxOf(bits - Number(!column.columnType.includes('unsigned'))) };
+  return isGiven ? undefined : { name: column.name, max: `${max}` };
 }
 
 /** The column that has no id left, if that is why an item was refused in the end. */
@@ -104,7 +100,7 @@ function cellFor({ shape, cells }: Refusal, name: string): string | undefined {
 }
 
 const isInteger = ({ table }: Shape, name: string) =>
-  table.columns.some((column) => column.name === name && column.dataType in INTEGER_BITS);
+  table.columns.some((column) => column.name === name && maxIntegerOf(column));
 
 const textOf = (cell = '') => (cell[0] === "'" ? cell.slice(1, -1) : cell);
 
