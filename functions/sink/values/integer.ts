@@ -48,7 +48,7 @@ export function integerEncoder(column: Column, settings: CodecSettings, range: I
 
 export const compareIntegers = (a: string, b: string) => order(BigInt(a), BigInt(b));
 
-const add = (a: string, b: string) => `${BigInt(a) + BigInt(b)}`;
+const add = (a: string, b: string) => `${a.length < 16 && b.length < 16 ? +a + +b : BigInt(a) + BigInt(b)}`;
 
 /** The greatest value of an integer column. Undefined for any other type. */
 export function maxIntegerOf({ dataType, columnType }: Column): bigint | undefined {
