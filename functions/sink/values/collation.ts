@@ -8,6 +8,8 @@ const GENERAL = new RegExp(`^${UNICODE}_general(?:_nopad)?_ci$`);
 const UNTAILORED = new RegExp(`^${UNICODE}_(?:unicode(?:_520)?|0900|uca1400)(?:_nopad)?(?:_a[is])?_c[is]$`);
 const WESTERN = /^(?:ascii_general|latin1_(?:swedish|general))(?:_nopad)?_c[is]$/;
 
+/** No capital, space or escape, as in most keys. */
+const OWN_CLASS = /^[!-@[\]-~]*$/;
 const PRINTABLE = /^[ -~]*$/;
 /** Latin, Greek, Cyrillic, Hebrew, Arabic, kana, Han and Hangul letters in everyday use. */
 const LETTERS = /^[ -~À-ÖØ-öø-ĥĨ-ıĴ-ķĹ-ľŁ-ňŌ-ťŨ-žƠơƯưȘ-țẠ-ỹΆΈ-ΊΌΎ-ΡΣ-ώЀ-џҐґא-תا-بت-غف-وぁ-ゖァ-ヶー一-龥가-힣]*$/;
@@ -41,10 +43,13 @@ const unpadded = (literal: string) => `${trimPadding(literal.slice(0, -1))}'`;
 /** `Codec.keyClass` for quoted text. */
 export function textClassifier(collation: string | null): (literal: string) => string | undefined {
   const name = collation ?? '';
-  if (name.endsWith('_bin') && charsetOf(name).byteLength) return unpadded;
+  if (name.endsWith('_bin') && charsetOf(name).byteLength) {
+    return (literal) => (literal.charCodeAt(literal.length - 2) === 0x20 ? unpadded(literal) : literal);
+  }
   const sharpS = GENERAL.test(name) ? 's' : UNTAILORED.test(name) ? 'ss' : undefined;
   const plainAscii = sharpS !== undefined || WESTERN.test(name);
   return (literal) => {
+    if (plainAscii && OWN_CLASS.test(literal)) return literal;
     // The escape of a character that many collations skip.
     if (literal.includes('\\0')) return undefined;
     if (PRINTABLE.test(literal)) {

@@ -10,7 +10,8 @@ import type { Codec } from './codec.ts';
 import { textClassifier, trimPadding } from './collation.ts';
 import { bad, bytesOf, isNumeric, orNull, sizesOf } from './input.ts';
 
-const LOW_SURROGATES = /[\udc00-\udfff]/g;
+const NEEDS_CARE = /['\\\0\ud800-\udfff]/;
+const NEEDS_CARE_OR_NOT_ASCII = /['\\\0\x80-\uffff]/;
 const WIDEST_CHARACTER = 4;
 
 export function toJson(value: unknown): string {
@@ -39,13 +40,12 @@ export function textCodec(column: Column): Codec {
   // CHAR drops trailing spaces, and under a NO PAD collation only the value without them finds the row again.
   const trims = column.dataType === 'char';
   const checkLength = (text: string) => {
-    const characters = text.replace(LOW_SURROGATES, '').length;
+    const characters = countCharacters(text);
     const size = counted ? characters : (charset.byteLength?.(text, characters) ?? characters);
     const unit = counted || !charset.byteLength ? 'characters' : 'bytes';
     if (size > capacity) throw bad(text, `is too long: ${size} ${unit}, and the column holds ${capacity}`);
   };
-  const surelyFits = counted ? capacity : Math.floor(capacity / WIDEST_CHARACTER);
-  const encode = orNull(false, (value) => {
+  const general = orNull(false, (value) => {
     const text = trims ? trimPadding(toText(value)) : toText(value);
     if (!text.isWellFormed()) throw bad(text, 'is not valid Unicode: it has half of a surrogate pair');
     const lacking = charset.lacks?.exec(text)?.[0].codePointAt(0);
@@ -56,11 +56,22 @@ export function textCodec(column: Column): Codec {
     if (text.length > surelyFits) checkLength(text);
     return quoteText(text);
   });
+  const surelyFits = counted ? capacity : Math.floor(capacity / WIDEST_CHARACTER);
+  const needsCare = charset.name.startsWith('utf') ? NEEDS_CARE : NEEDS_CARE_OR_NOT_ASCII;
   return {
-    encode,
+    encode: (value) => {
+      if (typeof value !== 'string' || value.length > surelyFits || needsCare.test(value)) return general(value);
+      return trims && value.endsWith(' ') ? general(value) : `'${value}'`;
+    },
     certain: charset.byteLength !== undefined,
     keyClass: textClassifier(column.collation),
     compare: (a, b) => (a === b ? 0 : undefined),
     counter: undefined,
   };
+}
+
+function countCharacters(wellFormed: string): number {
+  let count = wellFormed.length;
+  for (let at = 0; at < wellFormed.length; at++) if ((wellFormed.charCodeAt(at) & 0xfc00) === 0xdc00) count--;
+  return count;
 }

@@ -1,5 +1,5 @@
 import type { GetSchemaVersionResponse } from '@aws-sdk/client-glue';
-import type { Deadline } from '../../base/deadline.ts';
+import { type Deadline, inTime } from '../../base/deadline.ts';
 import { messageOf, SinkError } from '../../base/errors.ts';
 import { compileSchema, type Schema } from './schema.ts';
 import { uuidText } from './values.ts';
@@ -70,7 +70,9 @@ async function withClient(deadline: Deadline, work: (getVersion: GetVersion) => 
   const getVersion: GetVersion = async (uuid) => {
     try {
       const reply = client.send(new GetSchemaVersionCommand({ SchemaVersionId: uuid }), { abortSignal: abort.signal });
-      return await inTime(reply, Math.min(TIME_LIMIT_MS, deadline.leftMs));
+      // The SDK's own time limits leave out its retries and the search for credentials.
+      const limitMs = Math.min(TIME_LIMIT_MS, deadline.leftMs);
+      return await inTime(reply, limitMs, `no answer within ${Math.round(limitMs)} ms`);
     } catch (error) {
       if (UNKNOWN_ID.has((error as Error).name)) return undefined;
       throw cannotRead(uuid, error as Error);
@@ -82,15 +84,6 @@ async function withClient(deadline: Deadline, work: (getVersion: GetVersion) => 
     abort.abort();
     client.destroy();
   }
-}
-
-/** The SDK's own time limits leave out its retries and the search for credentials. */
-function inTime<T>(work: Promise<T>, limitMs: number): Promise<T> {
-  let timer: NodeJS.Timeout;
-  const late = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(new Error(`no answer within ${Math.round(limitMs)} ms`)), limitMs);
-  });
-  return Promise.race([work, late]).finally(() => clearTimeout(timer));
 }
 
 function notInRegistry(id: string): string {
