@@ -88,6 +88,10 @@ export class SqlTransaction {
     return this.#channel;
   }
 
+  get hasQueue(): boolean {
+    return this.#queue.length > 0;
+  }
+
   /** Keeps statements whose answers nobody waits for. They go ahead of the next that are sent, outside any savepoint. */
   enqueue(statements: Iterable<Statement>): void {
     for (const statement of statements) this.#queue.push(statement);

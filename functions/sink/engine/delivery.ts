@@ -73,15 +73,10 @@ export class Delivery {
     const letters = this.#deadLettersOf(tx, job);
 
     const { unseen, duplicates, belowFloor } = await receipts.claim(sql, all.slice(progress.done, end));
-    const { progress: reached, writer } = await tx.write({
-      shard: receipts.shard,
-      records: unseen,
-      decode,
-      blame,
-      keep: letters.keep,
-      maxItems,
-    });
-    receipts.record(sql, unseen, reached);
+    const { onTaken, finish } = receipts.recorder(sql, unseen);
+    const input = { shard: receipts.shard, records: unseen, decode, blame, keep: letters.keep, maxItems, onTaken };
+    const { progress: reached, writer } = await tx.write(input);
+    finish(reached);
     const next = unseen[reached.taken]?.sequence;
     if (!(await writer.finishAndCommit())) {
       await writer.finish();

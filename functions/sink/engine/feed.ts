@@ -26,7 +26,7 @@ export interface Consumer {
   idle(): Promise<void>;
 }
 
-interface Parts {
+export interface FeedParts {
   readonly decode: RecordDecoder;
   readonly changes: ChangeFormat | undefined;
   readonly sql: SqlTransaction;
@@ -37,12 +37,14 @@ interface Parts {
   readonly shouldStop: () => boolean;
   /** Absent where nothing can note how many of a record's items are done, so that records are taken whole. */
   readonly maxItems?: number | undefined;
+  /** Is told now and then how many records have been taken whole. */
+  readonly onTaken?: (records: number) => void;
 }
 
 /** Takes records through decoding, lookups and the outputs, and gives each item's outcome to a consumer. */
 export class Feed {
   itemsTaken = 0;
-  readonly #parts: Parts;
+  readonly #parts: FeedParts;
   readonly #records: readonly StreamRecord[];
   readonly #cursor: ItemCursor;
   readonly #pairing: ReturnType<ChangeFormat['pair']> | undefined;
@@ -51,7 +53,7 @@ export class Feed {
   #heldCharacters = 0;
   #maxItemsOfRecord: number;
 
-  constructor(parts: Parts, records: readonly StreamRecord[]) {
+  constructor(parts: FeedParts, records: readonly StreamRecord[]) {
     this.#parts = parts;
     this.#records = records;
     this.#cursor = new ItemCursor(parts.decode, records);
@@ -61,9 +63,10 @@ export class Feed {
 
   /** Goes on until the records end, it has `maxItems`, or it should stop. It takes at least one item. */
   async run(): Promise<Progress> {
-    const { maxItems, shouldStop } = this.#parts;
+    const { maxItems, onTaken, shouldStop } = this.#parts;
     let progress = this.#takeUntilPause();
     for (; !progress; progress = this.#takeUntilPause()) {
+      onTaken?.(this.#cursor.at);
       await this.#pause();
       if (maxItems && shouldStop()) this.#maxItemsOfRecord = Math.min(maxItems, MIN_ITEMS_OF_A_PART);
     }

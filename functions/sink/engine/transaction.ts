@@ -5,15 +5,13 @@ import { Restart } from '../base/restart.ts';
 import type { AttemptTables } from '../catalog/attempt-tables.ts';
 import type { ChangeFormat } from '../cdc/index.ts';
 import type { SqlTransaction } from '../database/sql-transaction.ts';
-import type { RecordDecoder } from '../decode/item.ts';
-import type { Progress } from '../ledger/receipts.ts';
 import type { LookupView } from '../lookups/lookup-set.ts';
 import type { SinkOptions } from '../options/types.ts';
 import { ItemConverter } from '../rows/to-changes.ts';
 import type { Shard, StreamRecord } from '../stream/batch.ts';
 import type { Blame } from '../write/blame.ts';
 import { type KeepLetters, Writer } from '../write/writer.ts';
-import { Feed } from './feed.ts';
+import { Feed, type FeedParts } from './feed.ts';
 
 interface Parts {
   readonly options: SinkOptions<unknown>;
@@ -26,14 +24,11 @@ interface Parts {
 }
 
 /** Some records of one shard, and what to do with those that cannot be written. */
-interface Input {
+interface Input extends Pick<FeedParts, 'decode' | 'maxItems' | 'onTaken'> {
   readonly shard: Shard;
   readonly records: readonly StreamRecord[];
-  readonly decode: RecordDecoder;
   readonly blame: Blame;
   readonly keep: KeepLetters;
-  /** Without it, records are taken whole. */
-  readonly maxItems?: number;
 }
 
 /** One attempt at writing records. Any step may throw a Restart. */
@@ -54,25 +49,15 @@ export class Transaction {
   }
 
   /** Takes records in order until the deadline nears. The last rows stay in the writer, to go with the COMMIT. */
-  async write({
-    shard,
-    records,
-    decode,
-    blame,
-    keep,
-    maxItems,
-  }: Input): Promise<{ progress: Progress; writer: Writer }> {
+  async write({ shard, records, blame, keep, ...rest }: Input) {
     const { options, changes, invocation, sql, tables, lookups, fallbacks } = this.#parts;
     const { counts } = this;
     const writer = new Writer({ sql, tables, counts, fallbacks, blame, keep });
     const converter = new ItemConverter({ options, shard, tables, lookups: lookups.results });
     const shouldStop = () => invocation.deadline.shouldStop;
-    const { prefetch } = lookups;
+    const feeding = { ...rest, changes, sql, prefetch: lookups.prefetch, converter, counts, shouldStop };
     this.#writer = writer;
-    this.#feed = new Feed(
-      { decode, changes, sql, prefetch, converter, consumer: writer, counts, shouldStop, maxItems },
-      records,
-    );
+    this.#feed = new Feed({ ...feeding, consumer: writer }, records);
     const progress = await this.#feed.run();
     if (tables.isIncomplete) throw new Restart('incomplete');
     counts.recordsWritten += progress.taken;

@@ -92,6 +92,19 @@ export class Receipts {
     return claim;
   }
 
+  /** Writes a large batch's receipts as they fill up, while the server would only wait, and the rest at the finish. */
+  recorder(sql: SqlTransaction, claimed: Records) {
+    let done = 0;
+    return {
+      onTaken: (taken: number) => {
+        for (; done + RECORDS_PER_RECEIPT <= taken; done += RECORDS_PER_RECEIPT)
+          this.record(sql, claimed.slice(done, done + RECORDS_PER_RECEIPT), { taken: RECORDS_PER_RECEIPT });
+      },
+      finish: ({ taken, resumeAtItem }: Progress) =>
+        this.record(sql, claimed.slice(done), { taken: taken - done, resumeAtItem }),
+    };
+  }
+
   /** Writes the receipts of the claimed records that were taken. The mark stays above the others: it is only a bound. */
   record(sql: SqlTransaction, claimed: Records, { taken, resumeAtItem }: Progress): void {
     const { statementBytes } = sql.link;

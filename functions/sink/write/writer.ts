@@ -18,6 +18,8 @@ const CELLS_BETWEEN_POLLS = 256;
 const MIN_LOAD = { rows: 500, characters: 100_000 };
 /** A load is one statement, so it must end well within the statement's time limit, however slow `map` is. */
 const MAX_LOAD_MS = 1000;
+/** After so many items, a round trip is over before the encoding is. */
+const MIN_ITEMS_TO_SEND_QUEUE = 1000;
 /** The rows in a buffer, until a write has shown how fast the server is. A trigger can make a row take any time. */
 const MAX_ROWS = { usual: 5000, withTriggers: 200 };
 /** The deadline is looked at only between buffers, so one may take only this share of the time left. */
@@ -91,7 +93,9 @@ export class Writer {
     await this.#running;
     if (this.#startLoad(itemsLeft)) return;
     if (this.#isFull || (!this.#sorts && this.#buffer.isWorthSending)) return this.flush();
-    if (!this.#running && this.#mayLookFirst) this.#start(this.#parts.sql.flush());
+    const { sql, tables } = this.#parts;
+    const isLarge = this.#order > MIN_ITEMS_TO_SEND_QUEUE;
+    if (sql.hasQueue && (isLarge ? !tables.isIncomplete : this.#mayLookFirst)) this.#start(sql.flush());
   }
 
   /** Waits for the statements under way, and starts the buffer's. */
