@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 const project = (name, settings = {}) => ({
   displayName: name,
   testMatch: [`<rootDir>/test/${name}/**/*.test.ts`],
@@ -17,6 +19,8 @@ const withDatabase = {
 
 export default {
   testTimeout: 60_000,
+  // Tests wait for servers much of the time, so on two cores jest's own choice of one worker leaves a core idle.
+  maxWorkers: Number(process.env.SINK_TEST_WORKERS) || Math.max(2, availableParallelism() - 1),
   reporters: ['default', '<rootDir>/test/support/summary-reporter.js'],
   projects: [
     project('unit'),

@@ -32,6 +32,9 @@ interface ReceiptRow {
 const firstOf = (records: Records) => records[0]?.sequence ?? '0';
 const lastOf = (records: Records) => records.at(-1)?.sequence ?? '0';
 const quoteSequence = (sequence: string) => `'${sortable(sequence)}'`;
+/** They travel as base64. */
+const digestsPerStatement = ({ link }: SqlTransaction) =>
+  Math.floor((((link.statementBytes - RECEIPT_OVERHEAD) / 4) * 3) / DIGEST_BYTES);
 
 /** A shard's records, sorted by what the receipts say of them. */
 export interface Claim {
@@ -92,13 +95,13 @@ export class Receipts {
     return claim;
   }
 
-  /** Writes a large batch's receipts as they fill up, while the server would only wait, and the rest at the finish. */
+  /** Writes a large batch's receipts as they fill a statement, while the server would wait, and the rest at the finish. */
   recorder(sql: SqlTransaction, claimed: Records) {
+    const step = RECORDS_PER_RECEIPT * Math.max(1, Math.floor(digestsPerStatement(sql) / RECORDS_PER_RECEIPT));
     let done = 0;
     return {
       onTaken: (taken: number) => {
-        for (; done + RECORDS_PER_RECEIPT <= taken; done += RECORDS_PER_RECEIPT)
-          this.record(sql, claimed.slice(done, done + RECORDS_PER_RECEIPT), { taken: RECORDS_PER_RECEIPT });
+        for (; done + step <= taken; done += step) this.record(sql, claimed.slice(done, done + step), { taken: step });
       },
       finish: ({ taken, resumeAtItem }: Progress) =>
         this.record(sql, claimed.slice(done), { taken: taken - done, resumeAtItem }),
@@ -115,10 +118,9 @@ export class Receipts {
     const deletion = `DELETE FROM sink_receipts WHERE shard_key=${this.key} AND last_sequence IN (`;
     sql.enqueue(joinRows({ head: deletion, separator: ',', tail: ')' }, begun, quoteSequence, statementBytes));
 
-    const room = Math.floor((((statementBytes - RECEIPT_OVERHEAD) / 4) * 3) / DIGEST_BYTES);
     const toRow = (each: Records, digests: string, itemsDone: number | 'NULL') =>
       `(${this.key},${quoteSequence(lastOf(each))},${quoteSequence(firstOf(each))},UTC_TIMESTAMP(3),${digests},${itemsDone})`;
-    const rows = chunksOf(records, Math.max(1, Math.min(RECORDS_PER_RECEIPT, room))).map((each) =>
+    const rows = chunksOf(records, Math.max(1, Math.min(RECORDS_PER_RECEIPT, digestsPerStatement(sql)))).map((each) =>
       toRow(each, quoteBytes(digestsOf(each.map(({ sequence }) => sequence))), 'NULL'),
     );
     if (resumeAtItem) rows.push(toRow(part, "''", resumeAtItem));
